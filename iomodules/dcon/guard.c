@@ -150,9 +150,12 @@ static bool read_power_on(struct dcon_module *module, struct dcon_request *reque
 {
     if (!guards(module) || !is_readable(&module->report.power_on, request->item))
         return false;
-    return is_analog(module)
-               ? dcon_ask(request, DCON_OPTIONAL, take_power_on, "$7%X", request->item)
-               : dcon_ask(request, DCON_OPTIONAL, take_power_on, "~4P");
+    if (!is_analog(module))
+        return dcon_ask(request, DCON_OPTIONAL, take_power_on, "~4P");
+    /* On every other analog output, $AA7N may overwrite the 10 V calibration. */
+    if (module->model->code < FIRST_USER_CODE && model_names_agree(module->model->name, "i-87024"))
+        return dcon_ask(request, DCON_OPTIONAL, take_power_on, "$7%X", request->item);
+    return dcon_ask(request, DCON_OPTIONAL, take_power_on, "~7%X", request->item);
 }
 
 static bool clear_trip(struct dcon_module *module, struct dcon_request *request)

@@ -155,3 +155,19 @@ Test(rack_power_on, an_order_that_a_lost_module_missed_is_not_carried_out_later)
     WITHIN(MS(5000), !vrack_has_fault());
     cr_assert_eq(MODULE(1)->eeprom.power_on_bits, 0);
 }
+
+Test(rack_power_on, each_analog_output_is_asked_for_it_in_a_way_that_does_not_calibrate)
+{
+    static const char *const models[] = {"i-87022", "i-87024", "i-87026", "i-87028C"};
+
+    for (size_t i = 0; i < COUNT(models); i++) {
+        vrack_about("%s", models[i]);
+        vrack_build(SLOTS(models[i]));
+        MODULE(1)->switches[SIM_POWER_ON_READBACK] = true;
+        MODULE(1)->eeprom.power_on[1] = 5;
+        vrack_connect();
+        vrack_run(MS(100));
+        MUST(MODULE(1)->counts.calibrations == 0);
+        expect_bytes(vrack_read(1, 129, 2), "1388");
+    }
+}

@@ -202,6 +202,17 @@ static bool read_power_on(struct sim_exchange *x)
     return x->module->switches[SIM_POWER_ON_READBACK] && read_value(x, x->module->eeprom.power_on);
 }
 
+/* On an I-7022, $AA7N takes the present output for 10 V. Only the i-87024 reads a value with it. */
+static bool dollar_7(struct sim_exchange *x)
+{
+    return sim_has(x->module, HAS_DOLLAR_7_READ) ? read_power_on(x) : sim_calibrate(x);
+}
+
+static bool tilde_7(struct sim_exchange *x)
+{
+    return !sim_has(x->module, HAS_DOLLAR_7_READ) && read_power_on(x);
+}
+
 static bool store_value(struct sim_exchange *x, double *to, const double *from)
 {
     if (no_channel(x))
@@ -277,7 +288,8 @@ static const struct sim_command commands[] = {
     {"$6n", read_commanded},
     {"$8n", read_terminal},
     {"~4n", read_safe},
-    {"$7n", read_power_on},
+    {"$7n", dollar_7},
+    {"~7n", tilde_7},
     {"~5n", store_safe},
     {"$4n", store_power_on},
     {"$9ntr", set_channel},

@@ -15,8 +15,9 @@ enum sim_feature {
     HAS_OHMS = 1 << 5,
     HAS_FAST_MODE = 1 << 6,
     HAS_FIXED_REJECTION = 1 << 7,
-    HAS_HEX_12 = 1 << 8, /* outputs: percent and three hex digits */
-    HAS_HEX_16 = 1 << 9, /* outputs: percent and four hex digits */
+    HAS_HEX_12 = 1 << 8,         /* outputs: percent and three hex digits */
+    HAS_HEX_16 = 1 << 9,         /* outputs: percent and four hex digits */
+    HAS_DOLLAR_7_READ = 1 << 10, /* outputs: $AA7N reads the power-on value */
 };
 
 /* The FF byte. */
