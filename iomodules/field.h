@@ -12,6 +12,9 @@ enum {
     FIELD_MAX_SEND = 256
 };
 
+/* The bus thread beats at each telegram, and every 100 ms without one. */
+#define BUS_ALIVE_WITHIN MS(300)
+
 /* The bus thread's way to say that a field thread has work. It wakes it once the reply is out. */
 struct doorbell {
     bool rung;

@@ -11,7 +11,7 @@ LINT_VENV := $(BUILD)/lint/venv
 # The analyzer's default of 225000 nodes a function takes several times as long.
 TIDY_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=20000
 
-LINTS := lint-format lint-shell lint-python lint-man lint-layers lint-tidy
+LINTS := lint-format lint-shell lint-python lint-man lint-layers lint-dcon lint-tidy
 .PHONY: lint format $(LINTS)
 lint: $(LINTS) ## check style, layering and manual pages, and run the static analyzers
 
@@ -37,6 +37,9 @@ lint-man:
 
 lint-layers: $(BUILD)/libcore.a
 	mk/check-layers $<
+
+lint-dcon: $(BUILD)/libcore.a
+	@mk/check-dcon $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard iomodules/dcon/*.c))
 
 lint-tidy: $(TIDY_STAMPS)
 

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "daemon/kinds/rack_conf.h"
+#include "daemon/kinds/rack_load.h"
 #include "daemon/kinds/rack_show.h"
 #include "daemon/kinds/rack_store.h"
 

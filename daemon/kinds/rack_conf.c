@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "iomodules/dcon/line.h"
+#include "daemon/kinds/rack_load.h"
 #include "iomodules/rack/configuration.h"
 
 #define LINE(field) offsetof(struct dcon_conf, field)
@@ -13,6 +13,7 @@ static const struct key line_keys[] = {
     {"baud", KEY_RATE, LINE(baud), 115200, .choices = dcon_rates},
     {"checksum", KEY_FLAG, LINE(checksum), .fallback = false},
     {"timeout_ms", KEY_NUMBER, LINE(timeout_ms), 50, .least = 5, .most = 5000},
+    {"retries", KEY_NUMBER, LINE(retries), 3, .least = 1, .most = 10},
     {"module_watchdog_ms", KEY_NUMBER, LINE(watchdog_ms), 1000, .least = 100, .most = 25500},
     {"analog_interval_ms", KEY_NUMBER, LINE(analog_interval_ms), 50, .most = 1000},
     {"spare_address", KEY_NUMBER, LINE(spare_address), DCON_NO_ADDRESS, .most = 255},
@@ -55,16 +56,11 @@ static void read_station_keys(struct group *keys, struct rack_conf *rack, const 
                       "a %s has no diagnosis report period; remove this", profile);
 }
 
-static bool shares_line(const struct station_conf *a, const struct station_conf *b)
-{
-    return a->profile->kind == b->profile->kind && strcmp(a->port.device, b->port.device) == 0;
-}
-
 static bool lines_agree(const struct dcon_conf *a, const struct dcon_conf *b)
 {
     return a->checksum == b->checksum && a->timeout_ms == b->timeout_ms &&
-           a->watchdog_ms == b->watchdog_ms && a->analog_interval_ms == b->analog_interval_ms &&
-           a->spare_address == b->spare_address;
+           a->retries == b->retries && a->watchdog_ms == b->watchdog_ms &&
+           a->analog_interval_ms == b->analog_interval_ms && a->spare_address == b->spare_address;
 }
 
 static void read_line_keys(const struct conf_context *context, struct station_conf *conf,
@@ -80,7 +76,7 @@ static void read_line_keys(const struct conf_context *context, struct station_co
                       line->watchdog_ms);
     for (const struct station_conf *other = context->stations;
          other < context->stations + context->station_count; other++)
-        if (shares_line(other, conf) &&
+        if (rack_shares_line(other, conf) &&
             !lines_agree(&((const struct rack_conf *)other->own)->line, line)) {
             group_problem(keys, NULL,
                           "station \"%s\" has other DCON settings for %s; give a shared port the "
@@ -127,7 +123,7 @@ static void check_address(const struct conf_context *context, const struct stati
                       "module (`dpslavectl readdress`)",
                       slot->address);
     for (size_t i = 0; i < context->station_count; i++)
-        if (shares_line(&context->stations[i], conf))
+        if (rack_shares_line(&context->stations[i], conf))
             check_clashes(keys, slot, &context->stations[i]);
     check_clashes(keys, slot, conf);
 }
@@ -186,53 +182,6 @@ static void check_sizes(const struct rack_conf *rack, const struct group *keys)
                       prm_len, DP_MAX_USER_PRM);
 }
 
-struct line_load {
-    nanos scan, extended_scan, least_watchdog;
-    bool guarded;
-};
-
-static void add_load(const struct rack_conf *rack, struct line_load *load)
-{
-    for (const struct slot_conf *slot = rack->slots; slot < rack->slots + rack->slot_count;
-         slot++) {
-        load->scan += dcon_poll_time(&rack->line, &slot->model, false);
-        load->extended_scan +=
-            dcon_poll_time(&rack->line, &slot->model, model_variant(&slot->model));
-        load->least_watchdog =
-            later(load->least_watchdog, dcon_least_watchdog(&rack->line, &slot->model));
-        load->guarded |=
-            model_has_safe_values(&slot->model) && !rack_caution(&slot->model, &slot->settings);
-    }
-}
-
-/* Of CONF and the other stations of CONTEXT on its port. */
-static struct line_load load_of(const struct conf_context *context, const struct station_conf *conf)
-{
-    struct line_load load = {0};
-
-    for (const struct station_conf *other = context->stations;
-         other < context->stations + context->station_count; other++)
-        if (other != conf && shares_line(other, conf))
-            add_load(other->own, &load);
-    add_load(conf->own, &load);
-    return load;
-}
-
-static void check_watchdog(const struct conf_context *context, const struct station_conf *conf,
-                           const struct group *port_keys)
-{
-    const struct dcon_conf *line = &((const struct rack_conf *)conf->own)->line;
-    struct line_load load = load_of(context, conf);
-
-    if (load.guarded && MS(line->watchdog_ms) < load.least_watchdog)
-        group_problem(port_keys, "module_watchdog_ms",
-                      "at %u bit/s with timeout_ms = %u, this line is too slow to feed a module "
-                      "watchdog of %u ms; "
-                      "set module_watchdog_ms = %lld or more, or raise baud",
-                      line->baud, line->timeout_ms, line->watchdog_ms,
-                      (long long)(load.least_watchdog + MS(100) - 1) / MS(100) * 100);
-}
-
 static bool is_first_rack(const struct conf_context *context, const struct station_conf *conf)
 {
     for (size_t i = 0; i < context->station_count; i++)
@@ -256,36 +205,5 @@ void rack_configure(const struct conf_context *context, struct station_conf *con
     read_line_keys(context, conf, port_keys);
     read_slots(context, conf, keys, &more);
     check_sizes(rack, keys);
-    check_watchdog(context, conf, port_keys);
-}
-
-const char *rack_caution(const struct model *model, const struct module_settings *settings)
-{
-    if (model->outputs > 0 && !model_guards_itself(model))
-        return "has no host watchdog for its outputs: if dpslaved dies or the line is cut, they "
-               "stay as they are";
-    if (model->outputs > 0 && settings->values[PARAM_SAFE][0] == SAFE_RETAIN)
-        return "retains its outputs on any failure, and so has its host watchdog off";
-    return NULL;
-}
-
-void rack_describe(const struct conf_context *context, const struct station_conf *conf,
-                   struct text *lines)
-{
-    const struct rack_conf *rack = conf->own;
-    struct line_load load = load_of(context, conf);
-
-    text_add(lines, "scan time of this DCON line: about %.1f ms", (double)load.scan / MS(1));
-    if (load.extended_scan > load.scan)
-        text_add(lines, ", or %.1f ms with all counters and CJC",
-                 (double)load.extended_scan / MS(1));
-    text_add(lines, "\n");
-    if (load.guarded)
-        text_add(lines, "module watchdog: %u ms\n", rack->line.watchdog_ms);
-    for (size_t i = 0; i < rack->slot_count; i++) {
-        const char *caution = rack_caution(&rack->slots[i].model, &rack->slots[i].settings);
-
-        if (caution)
-            text_add(lines, "slot %zu: the %s %s\n", i + 1, rack->slots[i].model.name, caution);
-    }
+    rack_check_load(context, conf, port_keys);
 }

@@ -7,17 +7,12 @@
 #include "daemon/kinds/rack_models.h"
 #include "iomodules/rack/profile.h"
 
-/* As struct station_kind has them. */
+/* As struct station_kind has it. */
 void rack_configure(const struct conf_context *context, struct station_conf *conf,
                     struct group *keys, struct group *port_keys);
-void rack_describe(const struct conf_context *context, const struct station_conf *conf,
-                   struct text *lines);
 
 /* Reads one item of `slots`, and closes KEYS. False if it names no model. */
 bool rack_read_slot(struct group *keys, const struct rack_conf *rack,
                     const struct user_models *more, struct slot_conf *slot);
-
-/* Why the outputs of such a module stay as they are if the daemon dies; NULL if they do not. */
-const char *rack_caution(const struct model *model, const struct module_settings *settings);
 
 #endif

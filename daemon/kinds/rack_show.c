@@ -2,7 +2,7 @@
 #include "daemon/kinds/rack_show.h"
 
 #include "daemon/kinds/json.h"
-#include "daemon/kinds/rack_conf.h"
+#include "daemon/kinds/rack_load.h"
 
 static const char *const state_names[] = {
     [MODULE_STARTING] = "starting",  [MODULE_ONLINE] = "online",     [MODULE_OFFLINE] = "offline",
@@ -16,9 +16,9 @@ static const char *trouble_of(const struct module_report *report)
         return "is being set up";
     if (report->state != MODULE_ONLINE)
         return report->note;
-    if (report->upset)
-        return "has tripped or lost power, and is being set up again";
-    return report->stale ? "has given no inputs for too long; check the line for noise" : NULL;
+    if (report->disturbed)
+        return "has just tripped, lost power or gone safe unasked; the log says which";
+    return report->stale ? "has not answered for too long; check the line for noise" : NULL;
 }
 
 static json_t *show_slot(const struct slot_conf *conf, const struct slot_view *slot, size_t index)
@@ -44,8 +44,9 @@ void rack_show_status(struct rack *rack, json_t *slots, json_t *details)
 
     for (size_t i = 0; i < rack->conf.slot_count; i++)
         json_array_append_new(slots, show_slot(&rack->conf.slots[i], &view->slots[i], i));
-    json_object_set_new(details, "dcon_requests", json_integer((json_int_t)view->requests));
-    json_object_set_new(details, "dcon_misses", json_integer((json_int_t)view->misses));
+    json_object_set_new(details, "dcon_requests", json_integer((json_int_t)view->line.requests));
+    json_object_set_new(details, "dcon_misses", json_integer((json_int_t)view->line.misses));
+    json_object_set_new(details, "dcon_second_host", json_boolean(view->line.second_host));
 }
 
 void rack_show_diag(struct rack *rack, json_t *entries)

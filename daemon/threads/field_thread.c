@@ -5,8 +5,6 @@
 
 #include "daemon/clock.h"
 
-/* The bus thread beats at each telegram, and every 100 ms without one. */
-#define BUS_ALIVE_WITHIN MS(300)
 #define LONGEST_WAIT MS(100)
 /* Without a port nothing is urgent, and a driver that waits for an idle line must not spin. */
 #define SHORTEST_WAIT_WITHOUT_PORT MS(1)

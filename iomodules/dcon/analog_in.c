@@ -2,7 +2,7 @@
 /* Analog inputs: their ranges, their readings, and cold-junction compensation. */
 #include <string.h>
 
-#include "iomodules/dcon/driver.h"
+#include "iomodules/dcon/family.h"
 
 enum {
     FORMAT_BITS = 0x03,
@@ -14,15 +14,9 @@ enum {
     OFFSET_BURST = 32
 };
 
-#define SAMPLE_TIME MS(1000) /* for all channels to be sampled in a new range */
 #define OFFSET_GAP MS(60000) /* between offsets after a burst: each one writes the EEPROM */
 
-static bool has_channel_types(const struct dcon_module *module)
-{
-    return model_has(module->model, CHANNEL_RANGES) && !model_has(module->model, IN_UNIT);
-}
-
-static bool take_type(struct dcon_module *module, const struct dcon_request *request,
+static bool take_type(struct dcon_device *device, const struct dcon_request *request,
                       const char *data)
 {
     uint32_t channel, type;
@@ -30,56 +24,39 @@ static bool take_type(struct dcon_module *module, const struct dcon_request *req
     if (data[0] != 'C' || !dcon_digits(data + 1, 1, 16, &channel) || channel != request->item ||
         data[2] != 'R' || !dcon_number(data + 3, 2, 16, &type))
         return false;
-    module->actual.values[PARAM_RANGE][channel] = (int32_t)type;
+    device->found->values[PARAM_RANGE][channel] = (int32_t)type;
     return true;
 }
 
-static bool read_type(struct dcon_module *module, struct dcon_request *request)
+static bool take_mask(struct dcon_device *device, const struct dcon_request *request,
+                      const char *data)
 {
-    return has_channel_types(module) && dcon_ask(request, 0, take_type, "$8C%X", request->item);
-}
+    struct analog_in_state *state = &device->analog_in;
 
-static bool take_enabled(struct dcon_module *module, const struct dcon_request *request,
-                         const char *data)
-{
     (void)request;
-    module->mask_digits = !data ? 0 : strlen(data) == 4 ? 4 : 2;
-    return !data || dcon_number(data, module->mask_digits, 16, &module->enabled);
+    state->mask_digits = strlen(data) == 4 ? 4 : 2;
+    return dcon_number(data, state->mask_digits, 16, &state->enabled);
 }
 
-static bool read_enabled(struct dcon_module *module, struct dcon_request *request)
+static bool ask_config(const struct dcon_device *device, struct dcon_request *request)
 {
-    return !model_has(module->model, IN_UNIT) &&
-           dcon_ask(request, DCON_OPTIONAL, take_enabled, "$6");
+    return dcon_ask_config(device, request, FORMAT_BITS,
+                           (uint32_t)wanted_value(device, PARAM_FORMAT, 0));
 }
 
-static bool store_config(struct dcon_module *module, struct dcon_request *request)
+static bool ask_type(const struct dcon_device *device, struct dcon_request *request)
 {
-    return dcon_store_config(module, request, FORMAT_BITS,
-                             (uint32_t)wanted_value(module, PARAM_FORMAT, 0));
+    return differs(device, PARAM_RANGE, request->item) &&
+           dcon_data(request, "%02X", (unsigned)wanted_value(device, PARAM_RANGE, request->item));
 }
 
-static bool store_type(struct dcon_module *module, struct dcon_request *request)
+static bool enable_all(const struct dcon_device *device, struct dcon_request *request)
 {
-    return has_channel_types(module) && differs(module, PARAM_RANGE, request->item) &&
-           dcon_ask(request, DCON_STORES, NULL, "$7C%XR%02X", request->item,
-                    (unsigned)wanted_value(module, PARAM_RANGE, request->item));
-}
+    const struct analog_in_state *state = &device->analog_in;
+    uint32_t all = low_bits(device->target.model->inputs) & low_bits(4 * state->mask_digits);
 
-static bool enable_all(struct dcon_module *module, struct dcon_request *request)
-{
-    uint32_t all = low_bits(module->model->inputs) & low_bits(4 * module->mask_digits);
-
-    return (module->enabled & all) != all &&
-           dcon_ask(request, DCON_STORES, NULL, "$5%0*X", (int)module->mask_digits, all);
-}
-
-static bool let_sample(struct dcon_module *module, struct dcon_request *request)
-{
-    (void)request;
-    if (module->stored)
-        module->poll_at = module->line->now + SAMPLE_TIME;
-    return false;
+    return (state->enabled & all) != all &&
+           dcon_data(request, "%0*X", (int)state->mask_digits, all);
 }
 
 /* Reads one channel's field as the PLC's value. Returns its length, or 0 if it is none. */
@@ -114,79 +91,112 @@ static int32_t as_unit_hex(const struct range *range, int64_t value)
     return (int32_t)clamp(steps, -UNIT_HEX_SCALE, UNIT_HEX_SCALE - 1) & (2 * UNIT_HEX_SCALE - 1);
 }
 
-static size_t take_field(struct dcon_module *module, unsigned channel, const char *field)
+static const struct range *range_of(const struct dcon_device *device, unsigned channel)
 {
-    const struct model *model = module->model;
-    const struct range *range = channel_range(model, &module->settings, channel);
-    enum format format = (enum format)wanted_value(module, PARAM_FORMAT, channel);
-    enum format spoken = model_has(model, IN_UNIT) ? FORMAT_ENGINEERING : format;
-    struct span span = range_span(model, range, spoken);
-    int64_t value = 0;
-    size_t len = parse_field(field, range, spoken, &value);
-
-    if (value < span.least || value > span.most) {
-        module->reading_faults[channel] = (uint8_t)range_fault(range, value > span.most);
-    } else {
-        module->reading_faults[channel] = FAULT_NONE;
-        module->reading[channel] = format == spoken ? (int32_t)value : as_unit_hex(range, value);
-    }
-    return len;
+    return channel_range(device->target.model, device->settings, channel);
 }
 
-static bool take_readings(struct dcon_module *module, const struct dcon_request *request,
-                          const char *data)
+/* A main unit gives engineering units only. */
+static enum format spoken_format(const struct dcon_device *device, unsigned channel)
 {
-    (void)request;
-    for (unsigned channel = 0; channel < module->model->inputs; channel++) {
-        size_t len = take_field(module, channel, data);
-
-        if (len == 0)
-            return false;
-        data += len;
-    }
-    return !*data;
+    return model_has(device->target.model, IN_UNIT)
+               ? FORMAT_ENGINEERING
+               : (enum format)wanted_value(device, PARAM_FORMAT, channel);
 }
 
-static bool read_channels(struct dcon_module *module, struct dcon_request *request)
+/* The PLC's value for what the module has said, or for the nearer end of the range. */
+static int32_t within_range(const struct dcon_device *device, unsigned channel, int64_t value,
+                            uint8_t *fault)
 {
-    (void)module;
-    return dcon_ask(request, DCON_BARE, take_readings, "#");
+    const struct range *range = range_of(device, channel);
+    enum format spoken = spoken_format(device, channel);
+    struct span span = range_span(device->target.model, range, spoken);
+    int64_t kept = clamp(value, span.least, span.most);
+
+    *fault = kept == value ? FAULT_NONE : (uint8_t)range_fault(range, value > kept);
+    return wanted_value(device, PARAM_FORMAT, channel) == (int32_t)spoken
+               ? (int32_t)kept
+               : as_unit_hex(range, kept);
 }
 
 /*
- * $AAB flags a channel that is out of range or open. In hex, only it tells a fault from a reading
- * at the very end of the range; with any other reading, it can only mean the wire.
+ * The module flags a channel that is out of range or open. In hex, only that tells a fault from a
+ * reading at the very end of the range; with any other reading, it can only mean the wire.
  */
-static enum channel_fault judge(const struct dcon_module *module, unsigned channel)
+static enum channel_fault fault_of(const struct dcon_device *device, unsigned channel)
 {
-    int32_t value = module->reading[channel];
+    const struct analog_in_state *state = &device->analog_in;
+    int32_t value = state->readings[channel];
 
-    if (module->reading_faults[channel] || !(module->wires >> channel & 1))
-        return module->reading_faults[channel];
-    if (wanted_value(module, PARAM_FORMAT, channel) == FORMAT_HEX &&
+    if (state->beyond[channel] || !(device->wires >> channel & 1))
+        return state->beyond[channel];
+    if (wanted_value(device, PARAM_FORMAT, channel) == FORMAT_HEX &&
         (value == INT16_MAX || value == INT16_MIN))
-        return range_fault(channel_range(module->model, &module->settings, channel), value > 0);
+        return range_fault(range_of(device, channel), value > 0);
     return FAULT_LINE_BREAK;
 }
 
-/* A faulty channel keeps its last good value. */
-static bool accept_readings(struct dcon_module *module, struct dcon_request *request)
+/*
+ * A faulty channel keeps its last good value only if its diagnosis tells the PLC so. Otherwise it
+ * reads the end of its range, and with a broken wire the upper one.
+ */
+static void accept_reading(struct dcon_device *device, unsigned channel)
 {
-    enum channel_fault fault = judge(module, request->item);
-    uint32_t bit = 1U << request->item, before = module->broken;
+    const struct analog_in_state *state = &device->analog_in;
+    uint32_t *intact = &device->sample->intact;
+    enum channel_fault fault = fault_of(device, channel);
+    bool broken = fault == FAULT_LINE_BREAK, was_intact = *intact >> channel & 1;
+    uint8_t over;
 
-    module->broken = fault == FAULT_LINE_BREAK ? before | bit : before & ~bit;
-    /* It may have left its range between the reading and $AAB; the next poll will tell. */
-    if (module->broken & ~before && module->polled)
-        return false;
-    dcon_set_fault(module, request->item, fault);
-    if (!fault)
-        module->report.inputs.values[request->item] = module->reading[request->item];
-    module->changed = true;
-    return false;
+    *intact = (*intact & ~(1U << channel)) | (uint32_t)!broken << channel;
+    /* It may have left its range between the reading and the flags; the next poll will tell. */
+    if (broken && was_intact)
+        return;
+    device->sample->faults[channel] = (uint8_t)fault;
+    if (!fault || !wanted_value(device, PARAM_DIAGNOSIS, channel))
+        device->sample->inputs.values[channel] =
+            broken ? within_range(device, channel, INT32_MAX, &over) : state->readings[channel];
 }
 
-static bool take_cjc(struct dcon_module *module, const struct dcon_request *request,
+static bool accept_readings(struct dcon_device *device)
+{
+    for (unsigned channel = 0; channel < device->target.model->inputs; channel++)
+        accept_reading(device, channel);
+    return true;
+}
+
+static bool take_readings(struct dcon_device *device, const struct dcon_request *request,
+                          const char *data)
+{
+    struct analog_in_state *state = &device->analog_in;
+
+    (void)request;
+    for (unsigned i = 0; i < device->target.model->inputs; i++) {
+        int64_t value = 0;
+        size_t len = parse_field(data, range_of(device, i), spoken_format(device, i), &value);
+
+        if (len == 0)
+            return false;
+        state->readings[i] = within_range(device, i, value, &state->beyond[i]);
+        data += len;
+    }
+    return !*data &&
+           (device->support[DCON_READ_WIRES] == DCON_SUPPORTED || accept_readings(device));
+}
+
+static bool take_wires(struct dcon_device *device, const struct dcon_request *request,
+                       const char *data)
+{
+    return dcon_take_wires(device, request, data) && accept_readings(device);
+}
+
+static bool wants_cjc(const struct dcon_device *device, struct dcon_request *request)
+{
+    (void)request;
+    return device->settings->extended;
+}
+
+static bool take_cjc(struct dcon_device *device, const struct dcon_request *request,
                      const char *data)
 {
     int64_t millionths;
@@ -195,97 +205,96 @@ static bool take_cjc(struct dcon_module *module, const struct dcon_request *requ
     (void)request;
     if (len == 0 || data[len])
         return false;
-    module->report.inputs.cjc = (int32_t)clamp(dcon_round(millionths, 1), INT16_MIN, INT16_MAX);
-    return true;
-}
-
-static bool read_cjc(struct dcon_module *module, struct dcon_request *request)
-{
-    return module->settings.extended && dcon_ask(request, DCON_BARE, take_cjc, "$3");
-}
-
-static bool take_offset(struct dcon_module *module, const struct dcon_request *request,
-                        const char *data)
-{
-    nanos now = module->line->now;
-
-    if (data && *data)
-        return false;
-    if (!data)
-        report(&module->reporter, EVENT_MODULE_REFUSED, module->slot,
-               "%s does not take the CJC offset %d; check that its firmware has this command",
-               module->model->name, request->value);
-    set_put(&module->offsets, request->item, request->value);
-    module->offset_at =
-        later(module->offset_at + OFFSET_GAP, now - (OFFSET_BURST - 2) * OFFSET_GAP);
+    device->sample->inputs.cjc = (int32_t)clamp(dcon_round(millionths, 1), INT16_MIN, INT16_MAX);
     return true;
 }
 
 /* The channel number after the last one stands for all. */
-static bool find_offset(const struct dcon_module *module, unsigned *channel, int32_t *offset)
+static bool find_offset(const struct dcon_device *device, uint32_t word, unsigned *channel,
+                        int32_t *offset)
 {
-    const struct model *model = module->model;
-    uint32_t control = module->order.control, chosen = control >> CJC_CHANNEL_SHIFT & 0x0F;
+    const struct model *model = device->target.model;
+    uint32_t chosen = word >> CJC_CHANNEL_SHIFT & 0x0F;
     unsigned count = model_has(model, CHANNEL_OFFSETS) ? model->inputs : 1;
 
-    *offset = (int32_t)clamp(control & CJC_MAGNITUDE, 0,
+    *offset = (int32_t)clamp(word & CJC_MAGNITUDE, 0,
                              model_has(model, COARSE_OFFSETS) ? MOST_COARSE_OFFSET : MOST_OFFSET);
-    if (control & CJC_NEGATIVE)
+    if (word & CJC_NEGATIVE)
         *offset = -*offset;
-    for (*channel = 0; control & CJC_ENABLE && *channel < count; ++*channel)
+    for (*channel = 0; word & CJC_ENABLE && *channel < count; ++*channel)
         if ((chosen == *channel || chosen == count) &&
-            !set_holds(&module->offsets, *channel, *offset))
+            !set_holds(&device->analog_in.offsets, *channel, *offset))
             return true;
     return false;
 }
 
-static bool set_offset(struct dcon_module *module, struct dcon_request *request)
+static bool ask_offset(const struct dcon_device *device, uint32_t word, nanos now,
+                       struct dcon_request *request)
 {
     unsigned channel;
     int32_t offset;
 
-    if (!module->following || module->line->now < module->offset_at ||
-        !find_offset(module, &channel, &offset))
+    if (device->analog_in.offsets_paid_at > now + (OFFSET_BURST - 1) * OFFSET_GAP ||
+        !find_offset(device, word, &channel, &offset) ||
+        !(dcon_request(request, &device->target, DCON_AI_STORE_OFFSET, channel) ||
+          dcon_request(request, &device->target, DCON_AI_STORE_CHANNEL_OFFSET, channel)))
         return false;
-    if (!request)
-        return true;
-    request->item = channel;
+    request->optional = true;
     request->value = offset;
-    return dcon_ask(request, DCON_OPTIONAL | DCON_SLOW, take_offset,
-                    model_has(module->model, CHANNEL_OFFSETS) ? "$9%c%04XC%X" : "$9%c%04X",
-                    offset < 0 ? '-' : '+', (unsigned)(offset < 0 ? -offset : offset), channel);
+    return dcon_data(request, "%c%04X", offset < 0 ? '-' : '+',
+                     (unsigned)(offset < 0 ? -offset : offset));
 }
 
-static size_t poll_size(const struct model *model, bool extended, size_t *requests)
+static void note_offset(struct dcon_device *device, const struct dcon_request *request, nanos now)
+{
+    struct analog_in_state *state = &device->analog_in;
+
+    set_put(&state->offsets, request->item, request->value);
+    state->offsets_paid_at = later(state->offsets_paid_at, now) + OFFSET_GAP;
+}
+
+static void forget(struct dcon_device *device)
+{
+    device->analog_in =
+        (struct analog_in_state){.offsets_paid_at = device->analog_in.offsets_paid_at};
+}
+
+static struct dcon_traffic poll_traffic(const struct model *model, bool extended)
 {
     size_t wires = model_has(model, WIRE_STATUS);
+    size_t frame = model_has(model, IN_UNIT) ? 8 : 6;
 
-    *requests = 1 + wires + extended;
-    return (model_has(model, IN_UNIT) ? 8 : 6) + 7 * (size_t)model->inputs + 11 * wires +
-           (extended ? 14 : 0);
+    return (struct dcon_traffic){1 + wires + extended, frame + 7 * (size_t)model->inputs +
+                                                           11 * wires + (extended ? 14 : 0)};
 }
 
 static const struct dcon_step learn_steps[] = {
-    {dcon_read_config, ONCE},
-    {read_type, EACH_INPUT},
-    {read_enabled, ONCE},
-    {0},
+    {DCON_READ_CONFIG, ONCE, NEEDED, NULL, dcon_take_config},
+    {DCON_AI_READ_TYPE, EACH_INPUT, NEEDED, NULL, take_type},
+    {DCON_AI_READ_MASK, ONCE, OPTIONAL, NULL, take_mask},
+    {DCON_READ_WIRES, ONCE, OPTIONAL, NULL, NULL}, /* only to find out whether it has the flags */
+    DCON_END,
 };
 static const struct dcon_step configure_steps[] = {
-    {store_config, ONCE}, {store_type, EACH_INPUT}, {enable_all, ONCE}, {let_sample, ONCE}, {0},
+    {DCON_STORE_CONFIG, ONCE, NEEDED, ask_config, NULL},
+    {DCON_AI_STORE_TYPE, EACH_INPUT, NEEDED, ask_type, NULL},
+    {DCON_AI_STORE_MASK, ONCE, NEEDED, enable_all, NULL},
+    DCON_END,
 };
 static const struct dcon_step poll_steps[] = {
-    {read_channels, ONCE},
-    {dcon_read_wires, ONCE},
-    {accept_readings, EACH_INPUT},
-    {read_cjc, ONCE},
-    {0},
+    {DCON_AI_READ, ONCE, NEEDED, NULL, take_readings},
+    {DCON_READ_WIRES, ONCE, OPTIONAL, NULL, take_wires},
+    {DCON_AI_READ_CJC, ONCE, NEEDED, wants_cjc, take_cjc},
+    DCON_END,
 };
 
-const struct dcon_driver analog_in_driver = {
+const struct dcon_family dcon_analog_in = {
     .learn = learn_steps,
     .configure = configure_steps,
+    .settling_time = MS(1000), /* for all channels to be sampled in a new range */
     .poll = poll_steps,
-    .command = set_offset,
-    .poll_size = poll_size,
+    .poll_traffic = poll_traffic,
+    .control = ask_offset,
+    .controlled = note_offset,
+    .forget = forget,
 };

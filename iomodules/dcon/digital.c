@@ -2,13 +2,11 @@
 /* Digital inputs and outputs, and the counters on the inputs. */
 #include <string.h>
 
-#include "iomodules/dcon/driver.h"
+#include "iomodules/dcon/family.h"
 
 enum {
     COUNT_DIGITS = 5
 };
-
-#define RECHECK_GAP MS(250)
 
 /* The state of all channels is one word, with the outputs in its upper half. */
 static unsigned word_bits(const struct model *model)
@@ -24,128 +22,119 @@ static unsigned shift_of(const struct model *model, bool outputs)
     return own > half || (!outputs && model->outputs > 0) ? 0 : half;
 }
 
-static bool answers_at_sign(const struct model *model)
+static bool parse_word(const struct model *model, enum dcon_command command, const char *data,
+                       uint32_t *word)
 {
-    return !model_has(model, IN_UNIT | ADAM_DIALECT);
-}
-
-/* Outputs that are not as written tell of a trip or a reset sooner than any check. */
-static void compare_outputs(struct dcon_module *module, uint32_t word)
-{
-    const struct model *model = module->model;
-    struct output_set *written = &module->report.written;
-    uint32_t outputs = word >> shift_of(model, true) & low_bits(model->outputs);
-
-    if (!set_has(written, 0) || outputs == (uint32_t)written->values[0] ||
-        module->line->now < module->checked_at + RECHECK_GAP)
-        return;
-    written->known = 0;
-    dcon_module_check(module);
-}
-
-static bool take_state(struct dcon_module *module, const struct dcon_request *request,
-                       const char *data)
-{
-    const struct model *model = module->model;
     size_t digits = word_bits(model) / 4;
+    bool padded = digits == 4 && (command == DCON_DIO_READ_ADAM || command == DCON_DIO_READ_UNIT);
+
+    return dcon_digits(data, digits, 16, word) && strcmp(data + digits, padded ? "00" : "") == 0;
+}
+
+static bool take_inputs(struct dcon_device *device, const struct dcon_request *request,
+                        const char *data)
+{
+    const struct model *model = device->target.model;
     uint32_t word;
 
-    (void)request;
-    if (!dcon_digits(data, digits, 16, &word) ||
-        strcmp(data + digits, answers_at_sign(model) || digits == 8 ? "" : "00") != 0)
+    if (!parse_word(model, request->command, data, &word))
         return false;
-    module->report.inputs.bits = word >> shift_of(model, false) & low_bits(model->inputs);
-    compare_outputs(module, word);
+    device->sample->inputs.bits = word >> shift_of(model, false) & low_bits(model->inputs);
     return true;
 }
 
-static bool read_state(struct dcon_module *module, struct dcon_request *request)
+/* The stored values are laid out like the state. */
+static bool parse_outputs(struct dcon_device *device, const struct dcon_request *request,
+                          const char *data, int32_t *value)
 {
-    const struct model *model = module->model;
+    const struct model *model = device->target.model;
+    uint32_t word;
 
-    return model->inputs > 0 && dcon_ask(request, model_has(model, IN_UNIT) ? 0 : DCON_BARE,
-                                         take_state, answers_at_sign(model) ? "@" : "$6");
+    if (!parse_word(model, request->command, data, &word))
+        return false;
+    *value = (int32_t)(word >> shift_of(model, true) & low_bits(model->outputs));
+    return true;
 }
 
-static int counter_digits(const struct model *model)
+static bool read_state(const struct dcon_device *device, unsigned item, enum dcon_need need,
+                       struct dcon_request *request)
 {
-    return model->inputs > 16 ? 2 : 1;
+    return dcon_device_request(request, device, DCON_DIO_READ, item, need) ||
+           dcon_device_request(request, device, DCON_DIO_READ_ADAM, item, need) ||
+           dcon_device_request(request, device, DCON_DIO_READ_UNIT, item, need);
 }
 
-static bool take_count(struct dcon_module *module, const struct dcon_request *request,
+static void write_outputs(const struct dcon_device *device, unsigned item, int32_t value,
+                          struct dcon_request *request)
+{
+    unsigned count = device->target.model->outputs;
+    int digits = count > 16 ? 8 : count > 8 ? 4 : 2;
+
+    if (!dcon_request(request, &device->target, DCON_DIO_WRITE, item))
+        dcon_request(request, &device->target, DCON_DIO_WRITE_PORT, item);
+    else if (count <= 4)
+        digits = 1;
+    request->value = value;
+    dcon_data(request, "%0*X", digits, (unsigned)value);
+}
+
+static bool wants_counts(const struct dcon_device *device, struct dcon_request *request)
+{
+    (void)request;
+    return device->settings->extended;
+}
+
+static bool take_count(struct dcon_device *device, const struct dcon_request *request,
                        const char *data)
 {
     uint32_t count;
 
     if (!dcon_number(data, COUNT_DIGITS, 10, &count) || count > UINT16_MAX)
         return false;
-    module->report.inputs.values[request->item] = (int32_t)count;
+    device->sample->inputs.values[request->item] = (int32_t)count;
     return true;
 }
 
-static bool read_count(struct dcon_module *module, struct dcon_request *request)
+static bool clear_count(const struct dcon_device *device, uint32_t word, nanos now,
+                        struct dcon_request *request)
 {
-    return module->settings.extended &&
-           dcon_ask(request, 0, take_count, "#%0*X", counter_digits(module->model), request->item);
+    (void)word;
+    (void)now;
+    for (unsigned channel = 0; device->commands && channel < MAX_BITS; channel++)
+        if (device->commands >> channel & 1)
+            return dcon_request(request, &device->target, DCON_DIO_CLEAR_COUNT, channel);
+    return false;
 }
 
-static bool take_cleared(struct dcon_module *module, const struct dcon_request *request,
-                         const char *data)
+static void note_cleared(struct dcon_device *device, const struct dcon_request *request, nanos now)
 {
-    if (!*data)
-        module->commands &= ~(1U << request->item);
-    return !*data;
+    (void)now;
+    device->commands &= ~(1U << request->item);
 }
 
-static bool clear_counter(struct dcon_module *module, struct dcon_request *request)
-{
-    if (!module->commands || !request)
-        return module->commands;
-    for (request->item = 0; !(module->commands >> request->item & 1);)
-        request->item++;
-    return dcon_ask(request, 0, take_cleared, "$C%0*X", counter_digits(module->model),
-                    request->item);
-}
-
-static void write_outputs(const struct dcon_module *module, struct dcon_request *request)
-{
-    const struct model *model = module->model;
-    unsigned count = model->outputs;
-    int digits = count > 16 ? 8 : count > 8 ? 4 : count > 4 || !answers_at_sign(model) ? 2 : 1;
-    bool at_sign = answers_at_sign(model) || word_bits(model) == 32;
-
-    dcon_ask(request, DCON_BARE, NULL, at_sign ? "@%0*X" : "#00%0*X", digits,
-             (unsigned)request->value);
-}
-
-static bool parse_outputs(struct dcon_module *module, const char *data, int32_t *value)
-{
-    unsigned count = module->model->outputs;
-    uint32_t word;
-
-    if (!dcon_number(data, count > 16 ? 8 : 4, 16, &word))
-        return false;
-    *value = (int32_t)(word >> (count > 8 ? 0 : 8) & low_bits(count));
-    return true;
-}
-
-static size_t poll_size(const struct model *model, bool extended, size_t *requests)
+static struct dcon_traffic poll_traffic(const struct model *model, bool extended)
 {
     size_t counters = extended ? model->inputs : 0;
     size_t frame = model_has(model, IN_UNIT) ? 13 : model_has(model, ADAM_DIALECT) ? 9 : 6;
 
-    *requests = model->inputs > 0 ? 1 + counters : 0;
-    if (*requests == 0)
-        return 0;
-    return frame + word_bits(model) / 4 + counters * (13 + (size_t)counter_digits(model));
+    return (struct dcon_traffic){1 + counters, frame + word_bits(model) / 4 +
+                                                   counters * (model->inputs > 16 ? 15 : 14)};
 }
 
-static const struct dcon_step poll_steps[] = {{read_state, ONCE}, {read_count, EACH_INPUT}, {0}};
+static const struct dcon_step poll_steps[] = {
+    {DCON_DIO_READ, ONCE, NEEDED, NULL, take_inputs},
+    {DCON_DIO_READ_ADAM, ONCE, NEEDED, NULL, take_inputs},
+    {DCON_DIO_READ_UNIT, ONCE, NEEDED, NULL, take_inputs},
+    {DCON_DIO_READ_COUNT, EACH_INPUT, NEEDED, wants_counts, take_count},
+    DCON_END,
+};
 
-const struct dcon_driver digital_driver = {
+const struct dcon_family dcon_digital = {
     .poll = poll_steps,
+    .poll_traffic = poll_traffic,
     .write = write_outputs,
+    .read_back = read_state,
     .parse = parse_outputs,
-    .command = clear_counter,
-    .poll_size = poll_size,
+    .control = clear_count,
+    .controlled = note_cleared,
 };

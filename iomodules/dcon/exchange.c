@@ -3,75 +3,100 @@
 
 #include <string.h>
 
+#include "base/text.h"
+
 enum {
     MOST_HEARD = 4 * DCON_FRAME_SIZE /* more than this is a line that never falls silent */
 };
 
 void dcon_exchange_sent(struct dcon_exchange *exchange, size_t len, nanos now)
 {
-    exchange->wants_fence = false;
+    if (exchange->stage == DCON_WANTS_NAME)
+        exchange->stage = DCON_AWAITS_NAME;
     exchange->deadline = now + line_time(&exchange->format, len + 1) + exchange->timeout;
+}
+
+static bool is_own_refusal(const struct dcon_exchange *exchange, const char *reply)
+{
+    uint32_t from;
+
+    return !reply[1] || (dcon_number(reply + 1, 2, 16, &from) && from == exchange->replier);
 }
 
 /* DCON_PENDING for a reply that is someone else's. */
 static enum dcon_outcome classify(struct dcon_exchange *exchange, const char *reply)
 {
-    const char *data = exchange->bare ? reply + 1 : dcon_accepted(reply, exchange->replier);
-    uint32_t from;
+    const char *data = exchange->shape.bare ? reply + 1 : dcon_accepted(reply, exchange->replier);
 
     if (reply[0] == '?')
-        return !reply[1] || (dcon_number(reply + 1, 2, 16, &from) && from == exchange->replier)
-                   ? DCON_REFUSED
-                   : DCON_PENDING;
+        return is_own_refusal(exchange, reply) ? DCON_REFUSED : DCON_PENDING;
     if (!data)
         return DCON_PENDING;
     if (strcmp(reply, "!") == 0)
         return DCON_IGNORED;
     memcpy(exchange->data, data, strlen(data) + 1);
-    return DCON_ANSWERED;
+    return dcon_fits(exchange->shape, data) ? DCON_ANSWERED : DCON_MISFIT;
 }
 
-static void take_reply(struct dcon_exchange *exchange, const char *reply)
+/* A reply that only repeats the module's last one does no harm, whoever has sent it. */
+static bool needs_proof(const struct dcon_exchange *exchange, const char *reply, nanos now)
+{
+    bool is_bare = reply[0] == '?' ? !reply[1] : exchange->shape.bare;
+    bool is_news =
+        exchange->held != DCON_ANSWERED || text_hash(exchange->data) != exchange->no_news;
+
+    return exchange->late && is_bare && is_news && dcon_late_could_be(exchange->late, reply, now);
+}
+
+/* After a reply of another shape, the right one may still come. */
+static void take_reply(struct dcon_exchange *exchange, const char *reply, nanos now)
 {
     enum dcon_outcome outcome = classify(exchange, reply);
-    bool doubtful = exchange->fenced || (exchange->names_due && reply[0] == '!');
 
-    exchange->wants_fence = outcome != DCON_PENDING && exchange->bare && doubtful;
-    if (exchange->wants_fence)
-        exchange->held = outcome;
+    if (outcome == DCON_PENDING)
+        return;
+    exchange->held = outcome;
+    exchange->reply_len = strlen(reply) + (exchange->checksum ? 3 : 1);
+    exchange->replied_at = now;
+    if (outcome == DCON_MISFIT)
+        return;
+    if (needs_proof(exchange, reply, now))
+        exchange->stage = DCON_WANTS_NAME;
     else
         exchange->outcome = outcome;
 }
 
-/* Whatever else comes now may be the true reply, and the one that is held a stranger's. */
-static void take_fence(struct dcon_exchange *exchange, const char *reply)
+void dcon_exchange_spoil(struct dcon_exchange *exchange)
 {
-    if (reply && !exchange->wants_fence && dcon_accepted(reply, exchange->replier)) {
-        exchange->outcome = exchange->held;
-    } else {
-        exchange->spoilt = true;
-        exchange->wants_fence = false;
-    }
+    if (exchange->outcome != DCON_PENDING)
+        return;
+    exchange->stage = DCON_SPOILT;
+    exchange->held = DCON_PENDING;
 }
 
-void dcon_exchange_receive(struct dcon_exchange *exchange, const struct line_input *input,
-                           nanos now)
+/* Anything but the name may be the true reply, and then the one that is held was another's. */
+static void take_name(struct dcon_exchange *exchange, const char *reply)
 {
-    for (size_t i = 0; i < input->len && exchange->outcome == DCON_PENDING; i++) {
-        enum dcon_received received =
-            dcon_receive(&exchange->receiver, input->bytes[i], input->damaged && input->damaged[i],
-                         exchange->checksum);
-        const char *reply = received == DCON_REPLY ? exchange->receiver.text : NULL;
+    if (reply && exchange->stage == DCON_AWAITS_NAME && dcon_accepted(reply, exchange->replier))
+        exchange->outcome = exchange->held;
+    else
+        dcon_exchange_spoil(exchange);
+}
 
-        if (++exchange->heard > MOST_HEARD)
-            exchange->outcome = DCON_SILENT;
-        else if (received == DCON_NOTHING_YET || exchange->spoilt)
-            continue;
-        else if (exchange->held != DCON_PENDING)
-            take_fence(exchange, reply);
-        else if (reply)
-            take_reply(exchange, reply);
-    }
+void dcon_exchange_receive(struct dcon_exchange *exchange, uint8_t byte, bool damaged, nanos now)
+{
+    if (exchange->outcome != DCON_PENDING)
+        return;
+
+    enum dcon_received got = dcon_receive(&exchange->receiver, byte, damaged, exchange->checksum);
+    const char *reply = got == DCON_REPLY ? exchange->receiver.text : NULL;
+
+    if (++exchange->heard > MOST_HEARD)
+        exchange->outcome = DCON_SILENT;
+    else if (got != DCON_NOTHING_YET && exchange->stage != DCON_AWAITS_REPLY)
+        take_name(exchange, reply);
+    else if (reply)
+        take_reply(exchange, reply, now);
     if (exchange->receiver.len > 0)
         exchange->deadline =
             later(exchange->deadline, now + line_time(&exchange->format, 2) + exchange->timeout);
@@ -79,7 +104,7 @@ void dcon_exchange_receive(struct dcon_exchange *exchange, const struct line_inp
 
 void dcon_exchange_expire(struct dcon_exchange *exchange, nanos now, bool idle)
 {
-    if (exchange->outcome == DCON_PENDING && !exchange->wants_fence && idle &&
+    if (exchange->outcome == DCON_PENDING && exchange->stage != DCON_WANTS_NAME && idle &&
         now >= exchange->deadline)
-        exchange->outcome = DCON_SILENT;
+        exchange->outcome = exchange->held == DCON_MISFIT ? DCON_MISFIT : DCON_SILENT;
 }

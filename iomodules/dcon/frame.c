@@ -29,6 +29,14 @@ size_t dcon_frame(char frame[DCON_FRAME_SIZE], const char *command, unsigned add
     return text.len;
 }
 
+bool dcon_fits(struct dcon_shape shape, const char *data)
+{
+    size_t len = strlen(data);
+
+    return len >= shape.least && len <= shape.most &&
+           (!shape.hex || strspn(data, "0123456789ABCDEF") == len);
+}
+
 static enum dcon_received finish(struct dcon_receiver *receiver, bool checksum)
 {
     size_t len = receiver->len;

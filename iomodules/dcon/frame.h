@@ -32,11 +32,20 @@ static inline nanos dcon_wire_time(unsigned baud, size_t chars)
 }
 
 /*
- * COMMAND is a request less its address, such as "$M" for $AAM, and shorter than
+ * COMMAND is a request less its address, as the command table spells it, and shorter than
  * DCON_COMMAND_SIZE. Writes it with address, checksum and CR, and returns the length.
  */
 size_t dcon_frame(char frame[DCON_FRAME_SIZE], const char *command, unsigned address,
                   bool checksum);
+
+/* What a reply looks like when the module has done as asked. */
+struct dcon_shape {
+    bool bare;            /* it has no address */
+    bool hex;             /* its data is all hex digits */
+    unsigned least, most; /* characters of data */
+};
+
+bool dcon_fits(struct dcon_shape shape, const char *data);
 
 /* Starts zeroed. It skips whatever lies outside a reply, and so the echo of a request too. */
 struct dcon_receiver {

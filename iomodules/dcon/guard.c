@@ -1,194 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/*
- * The module's own protection: its host watchdog, and the safe and power-on values. A module stores
- * only what it is putting out, so storing a value means driving the terminals to it first.
- */
+#include "iomodules/dcon/guard.h"
+
 #include <string.h>
 
-#include "iomodules/dcon/driver.h"
+#include "iomodules/dcon/family.h"
 
 enum {
     STATUS_TRIPPED = 0x04,
-
     STEPS_ALIKE = 4000 /* a 12-bit converter may store a value this part of its span away */
 };
-
-#define SLEW_GAP MS(200) /* the slowest ramp moves several converter steps in this time */
-
-static bool is_analog(const struct dcon_module *module)
-{
-    return module->model->family == FAMILY_ANALOG_OUT;
-}
-
-static bool guards(const struct dcon_module *module)
-{
-    return model_guards_itself(module->model);
-}
-
-/* A counter module has a watchdog too, but no safe values for it to apply; it is turned off. */
-static bool has_watchdog(const struct dcon_module *module)
-{
-    return guards(module) || module->model->family == FAMILY_COUNTER;
-}
-
-static unsigned watchdog_flags(const struct dcon_module *module)
-{
-    return guards(module) ? 0 : DCON_OPTIONAL;
-}
-
-static bool take_watchdog(struct dcon_module *module, const struct dcon_request *request,
-                          const char *data)
-{
-    uint32_t setting = 0;
-
-    (void)request;
-    if (data && !dcon_number(data, strlen(data) == 2 ? 2 : 3, 16, &setting))
-        return false;
-    module->watchdog_unsure = data && strlen(data) == 2;
-    module->watchdog_tenths = setting & 0xFF;
-    if (!module->watchdog_unsure)
-        module->watchdog_on = setting >> 8;
-    return true;
-}
-
-static bool read_watchdog(struct dcon_module *module, struct dcon_request *request)
-{
-    return has_watchdog(module) && dcon_ask(request, watchdog_flags(module), take_watchdog, "~2");
-}
-
-static bool take_trip(struct dcon_module *module, const struct dcon_request *request,
-                      const char *data)
-{
-    uint32_t status = 0;
-
-    (void)request;
-    if (data && !dcon_number(data, 2, 16, &status))
-        return false;
-    module->tripped = status & STATUS_TRIPPED;
-    if (module->tripped && module->phase == PHASE_RUN)
-        dcon_upset(module, EVENT_MODULE_TRIPPED);
-    return true;
-}
-
-bool dcon_read_trip(struct dcon_module *module, struct dcon_request *request)
-{
-    return (module->phase == PHASE_RUN ? guards(module) : has_watchdog(module)) &&
-           dcon_ask(request, watchdog_flags(module), take_trip, "~0");
-}
-
-static bool take_stored(struct dcon_module *module, struct output_set *set, unsigned item,
-                        const char *data)
-{
-    int32_t value;
-
-    if (!data)
-        return true;
-    if (!dcon_driver(module->model)->parse(module, data, &value))
-        return false;
-    set_put(set, item, value);
-    return true;
-}
-
-static bool take_safe(struct dcon_module *module, const struct dcon_request *request,
-                      const char *data)
-{
-    return take_stored(module, &module->report.safe, request->item, data);
-}
-
-/* One silence is enough to know that the other channels need not be asked. */
-static bool is_readable(const struct output_set *set, unsigned item)
-{
-    return item == 0 || set_has(set, 0);
-}
-
-static bool read_safe(struct dcon_module *module, struct dcon_request *request)
-{
-    if (!guards(module) || !is_readable(&module->report.safe, request->item))
-        return false;
-    return is_analog(module) ? dcon_ask(request, DCON_OPTIONAL, take_safe, "~4%X", request->item)
-                             : dcon_ask(request, DCON_OPTIONAL, take_safe, "~4S");
-}
-
-static bool drive_stored_safe(struct dcon_module *module, struct dcon_request *request)
-{
-    const struct output_set *safe = &module->report.safe;
-
-    return set_has(safe, request->item) && dcon_drive(module, request, safe->values[request->item]);
-}
-
-/* Does now what the watchdog would have done, had our ~** not come in time to stop it. */
-static bool end_earlier_outputs(struct dcon_module *module, struct dcon_request *request)
-{
-    return guards(module) && !module->resumes && !module->tripped && module->watchdog_on &&
-           drive_stored_safe(module, request);
-}
-
-static bool note_secured(struct dcon_module *module, struct dcon_request *request)
-{
-    bool all_known = module->report.safe.known == low_bits(model_output_values(module->model));
-
-    (void)request;
-    module->secured_at = module->line->now;
-    module->secured = module->secured || module->tripped ||
-                      (!module->watchdog_unsure && (!module->watchdog_on || all_known));
-    return false;
-}
-
-const struct dcon_step secure_steps[] = {
-    {read_watchdog, ONCE},    {dcon_read_trip, ONCE},
-    {read_safe, EACH_OUTPUT}, {end_earlier_outputs, EACH_OUTPUT},
-    {note_secured, ONCE},     {0},
-};
-
-static bool take_power_on(struct dcon_module *module, const struct dcon_request *request,
-                          const char *data)
-{
-    return take_stored(module, &module->report.power_on, request->item, data);
-}
-
-static bool read_power_on(struct dcon_module *module, struct dcon_request *request)
-{
-    if (!guards(module) || !is_readable(&module->report.power_on, request->item))
-        return false;
-    if (!is_analog(module))
-        return dcon_ask(request, DCON_OPTIONAL, take_power_on, "~4P");
-    /* On every other analog output, $AA7N may overwrite the 10 V calibration. */
-    if (module->model->code < FIRST_USER_CODE && model_names_agree(module->model->name, "i-87024"))
-        return dcon_ask(request, DCON_OPTIONAL, take_power_on, "$7%X", request->item);
-    return dcon_ask(request, DCON_OPTIONAL, take_power_on, "~7%X", request->item);
-}
-
-static bool clear_trip(struct dcon_module *module, struct dcon_request *request)
-{
-    module->was_tripped = module->tripped;
-    if (module->tripped) {
-        module->report.written.known = 0;
-        module->watchdog_on = false; /* on some modules it is, and not all can show that */
-    }
-    return module->tripped && dcon_ask(request, DCON_SLOW, NULL, "~1");
-}
-
-/* Some modules may go back to their last outputs once the trip is cleared. */
-static bool hold_after_trip(struct dcon_module *module, struct dcon_request *request)
-{
-    if (!module->was_tripped)
-        return false;
-    if (dcon_has_safe_value(module))
-        return dcon_drive(module, request,
-                          safe_value(module->model, &module->settings, request->item));
-    return drive_stored_safe(module, request);
-}
-
-static bool stores_alike(const struct dcon_module *module, const struct output_set *stored,
-                         unsigned item, int32_t value)
-{
-    struct span span =
-        is_analog(module) ? channel_span(module->model, &module->settings, item) : (struct span){0};
-    int64_t gap = (int64_t)stored->values[item] - value;
-
-    return set_has(stored, item) &&
-           (gap < 0 ? -gap : gap) <= (span.most - span.least) / STEPS_ALIKE;
-}
 
 uint32_t wish_fits(const struct power_on_wish *wish, const struct module_settings *settings)
 {
@@ -201,174 +21,327 @@ uint32_t wish_fits(const struct power_on_wish *wish, const struct module_setting
     return fitting & wish->set.known;
 }
 
-static bool take_present(struct dcon_module *module, const struct dcon_request *request,
-                         const char *data)
+bool dcon_shows_trip(const char *data)
 {
-    return take_stored(module, &module->displaced, request->item, data);
+    uint32_t status;
+
+    return dcon_number(data, 2, 16, &status) && status & STATUS_TRIPPED;
 }
 
-/* Without safe values to return to, an order to store must leave the terminals as it found them. */
-static bool read_present(struct dcon_module *module, struct dcon_request *request)
+static const struct model *model_of(const struct dcon_guard *guard)
 {
-    if (!module->power_on_asked || dcon_has_safe_value(module))
+    return guard->device->target.model;
+}
+
+static bool guards(const struct dcon_guard *guard)
+{
+    return model_guards_itself(model_of(guard));
+}
+
+static bool ask(const struct dcon_guard *guard, enum dcon_command command, enum dcon_need need,
+                struct dcon_request *request)
+{
+    return dcon_device_request(request, guard->device, command, request->item, need);
+}
+
+static bool read_watchdog(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask(guard, DCON_READ_WATCHDOG, guards(guard) ? NEEDED : OPTIONAL, request);
+}
+
+static bool read_status(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask(guard, DCON_READ_STATUS, guards(guard) ? NEEDED : OPTIONAL, request);
+}
+
+static bool read_safe(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask(guard, DCON_DIO_READ_SAFE, OPTIONAL, request) ||
+           ask(guard, DCON_AO_READ_SAFE, OPTIONAL, request);
+}
+
+static bool read_power_on(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask(guard, DCON_DIO_READ_POWER_ON, OPTIONAL, request) ||
+           ask(guard, DCON_AO_READ_POWER_ON, OPTIONAL, request) ||
+           ask(guard, DCON_AO_READ_POWER_ON_87024, OPTIONAL, request);
+}
+
+static bool drive(const struct dcon_guard *guard, int32_t value, struct dcon_request *request)
+{
+    if (set_holds(guard->terminals, request->item, value))
         return false;
-    return is_analog(module) ? dcon_ask(request, 0, take_present, "$6%X", request->item)
-                             : dcon_ask(request, DCON_BARE, take_present, "@");
-}
-
-static bool put_back(struct dcon_module *module, struct dcon_request *request)
-{
-    struct output_set *displaced = &module->displaced;
-
-    if (set_has(displaced, request->item) &&
-        dcon_drive(module, request, displaced->values[request->item]))
-        return true;
-    displaced->known &= ~(1U << request->item);
-    return false;
-}
-
-static bool choose_power_on(struct dcon_module *module, struct dcon_request *request)
-{
-    const struct power_on_wish *wish = &module->wish;
-    bool allowed = module->power_on_asked || module->line->now < module->fresh_until;
-
-    (void)request;
-    module->storing.known = 0;
-    for (unsigned i = 0; allowed && guards(module) && i < model_output_values(module->model); i++)
-        if (wish_fits(wish, &module->settings) >> i & 1 &&
-            !stores_alike(module, &module->report.power_on, i, wish->set.values[i]))
-            set_put(&module->storing, i, wish->set.values[i]);
-    module->power_on_asked = false;
-    return false;
-}
-
-static bool choose_safe(struct dcon_module *module, struct dcon_request *request)
-{
-    (void)request;
-    module->storing.known = 0;
-    if (!guards(module) || !dcon_has_safe_value(module))
-        return false;
-    for (unsigned i = 0; i < model_output_values(module->model); i++) {
-        int32_t value = safe_value(module->model, &module->settings, i);
-
-        if (!stores_alike(module, &module->report.safe, i, value))
-            set_put(&module->storing, i, value);
-    }
-    return false;
-}
-
-static bool drive_chosen(struct dcon_module *module, struct dcon_request *request)
-{
-    return set_has(&module->storing, request->item) &&
-           dcon_drive(module, request, module->storing.values[request->item]);
-}
-
-/* A ramp is over when it has arrived, or has come to rest a converter step away. */
-static bool take_ramp(struct dcon_module *module, const struct dcon_request *request,
-                      const char *data)
-{
-    int32_t value, goal = module->storing.values[request->item];
-
-    if (!dcon_driver(module->model)->parse(module, data, &value))
-        return false;
-    module->ramping = value != goal && !(module->ramping && value == module->slewed_to);
-    module->slewed_to = value;
-    if (module->ramping) {
-        module->cursor.item = request->item;
-        module->wait_until = module->line->now + SLEW_GAP;
-    }
+    family_of(guard->device)->write(guard->device, request->item, value, request);
     return true;
 }
 
-static bool await_ramp(struct dcon_module *module, struct dcon_request *request)
+static bool drive_from(const struct dcon_guard *guard, const struct output_set *set,
+                       struct dcon_request *request)
 {
-
-    return is_analog(module) && set_has(&module->storing, request->item) &&
-           wanted_value(module, PARAM_SLEW, request->item) != 0 &&
-           dcon_ask(request, 0, take_ramp, "$8%X", request->item);
+    return set_has(set, request->item) && drive(guard, set->values[request->item], request);
 }
 
-static bool take_kept(struct dcon_module *module, const struct dcon_request *request,
-                      const char *data)
+/* Does now what the watchdog would have done, had our feeding not come in time to stop it. */
+static bool end_earlier_outputs(const struct dcon_guard *guard, struct dcon_request *request)
 {
-    struct module_report *seen = &module->report;
-
-    if (!*data)
-        set_put(request->value ? &seen->power_on : &seen->safe, request->item,
-                module->storing.values[request->item]);
-    return !*data;
+    return !guard->tripped && guard->watchdog == DCON_WATCHDOG_ON &&
+           drive_from(guard, &guard->safe, request);
 }
 
-static bool store_power_on(struct dcon_module *module, struct dcon_request *request)
+bool dcon_guard_is_secure(const struct dcon_guard *guard)
 {
-    request->value = true;
-    if (!set_has(&module->storing, request->item))
+    bool all_known = guard->safe.known == low_bits(model_output_values(model_of(guard)));
+
+    return !guards(guard) || guard->tripped || guard->watchdog == DCON_WATCHDOG_OFF ||
+           (guard->watchdog == DCON_WATCHDOG_ON && all_known);
+}
+
+static bool clear_trip(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return guard->tripped && ask(guard, DCON_CLEAR_TRIP, NEEDED, request);
+}
+
+/* Some modules may go back to their last outputs once the trip is cleared. */
+static bool hold_after_trip(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    const struct module_settings *settings = guard->device->settings;
+
+    if (!(guard->unheld >> request->item & 1))
         return false;
-    return is_analog(module) ? dcon_ask(request, DCON_STORES, take_kept, "$4%X", request->item)
-                             : dcon_ask(request, DCON_STORES, take_kept, "~5P");
+    if (has_safe_values(settings))
+        return drive(guard, safe_value(model_of(guard), settings, request->item), request);
+    return drive_from(guard, &guard->safe, request);
 }
 
-static bool store_safe(struct dcon_module *module, struct dcon_request *request)
+/* Without safe values to return to, an order to store must leave the terminals as it found them. */
+static bool read_displaced(const struct dcon_guard *guard, struct dcon_request *request)
 {
-    request->value = false;
-    if (!set_has(&module->storing, request->item))
+    return guard->occasion == DCON_POWER_ON_ORDERED && !has_safe_values(guard->device->settings) &&
+           !set_has(&guard->displaced, request->item) &&
+           family_of(guard->device)->read_back(guard->device, request->item, NEEDED, request);
+}
+
+static bool put_back(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return drive_from(guard, &guard->displaced, request);
+}
+
+static bool is_stored(const struct dcon_guard *guard, const struct output_set *stored,
+                      unsigned item, int32_t value)
+{
+    struct span span = model_of(guard)->family == FAMILY_ANALOG_OUT
+                           ? channel_span(model_of(guard), guard->device->settings, item)
+                           : (struct span){0};
+    int64_t gap = (int64_t)stored->values[item] - value;
+
+    return set_has(stored, item) &&
+           (gap < 0 ? -gap : gap) <= (span.most - span.least) / STEPS_ALIKE;
+}
+
+/* These two say whether a value is to be stored, and leave it in the request. */
+static bool power_on_differs(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    request->value = guard->wish.set.values[request->item];
+    return guards(guard) && guard->occasion != DCON_POWER_ON_WAITS &&
+           wish_fits(&guard->wish, guard->device->settings) >> request->item & 1 &&
+           !is_stored(guard, &guard->power_on, request->item, request->value);
+}
+
+static bool safe_differs(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    if (!guards(guard) || !has_safe_values(guard->device->settings))
         return false;
-    return is_analog(module) ? dcon_ask(request, DCON_STORES, take_kept, "~5%X", request->item)
-                             : dcon_ask(request, DCON_STORES, take_kept, "~5S");
+    request->value = safe_value(model_of(guard), guard->device->settings, request->item);
+    return !is_stored(guard, &guard->safe, request->item, request->value);
 }
 
-static bool take_watchdog_set(struct dcon_module *module, const struct dcon_request *request,
-                              const char *data)
+static bool drive_there(const struct dcon_guard *guard, struct dcon_request *request)
 {
-    if (!*data)
-        module->watchdog_on = request->value;
-    return !*data;
+    return drive(guard, request->value, request);
 }
 
-/* Old modules do not show whether the watchdog is on, so they are told at each set-up. */
-static bool store_watchdog(struct dcon_module *module, struct dcon_request *request)
+/* Asks COMMAND about the value in the request, provided that the terminals have been set to it. */
+static bool ask_there(const struct dcon_guard *guard, enum dcon_command command,
+                      struct dcon_request *request)
 {
-    bool on = guards(module) && dcon_has_safe_value(module);
-    uint32_t tenths = module->line->conf.watchdog_ms / 100;
+    int32_t value = request->value;
+    bool asks =
+        set_holds(guard->terminals, request->item, value) && ask(guard, command, NEEDED, request);
 
-    if (!has_watchdog(module) || wanted_value(module, PARAM_SAFE, 0) == SAFE_UNKNOWN)
-        return false;
-    if (on == module->watchdog_on && (!on || tenths == module->watchdog_tenths) &&
-        (!module->watchdog_unsure || module->verifying))
+    request->value = value;
+    return asks;
+}
+
+static bool await_ramp(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return wanted_value(guard->device, PARAM_SLEW, request->item) != 0 &&
+           ask_there(guard, DCON_AO_READ_RAMP, request);
+}
+
+static bool store_power_on(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask_there(guard, DCON_DIO_STORE_POWER_ON, request) ||
+           ask_there(guard, DCON_AO_STORE_POWER_ON, request);
+}
+
+static bool store_safe(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask_there(guard, DCON_DIO_STORE_SAFE, request) ||
+           ask_there(guard, DCON_AO_STORE_SAFE, request);
+}
+
+/* A counter module's watchdog has no safe values to apply, so it is turned off. */
+static bool store_watchdog(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    bool on = guards(guard) && has_safe_values(guard->device->settings);
+    bool is_so = on ? guard->watchdog == DCON_WATCHDOG_ON && guard->tenths == guard->wanted_tenths
+                    : guard->watchdog == DCON_WATCHDOG_OFF;
+
+    if (is_so || wanted_value(guard->device, PARAM_SAFE, 0) == SAFE_UNKNOWN ||
+        guard->device->support[DCON_READ_WATCHDOG] == DCON_LACKING ||
+        !ask(guard, DCON_STORE_WATCHDOG, NEEDED, request))
         return false;
     request->value = on;
-    return dcon_ask(request, DCON_STORES, take_watchdog_set, "~3%d%02X", on, tenths);
+    return dcon_data(request, "%d%02X", on, guard->wanted_tenths);
 }
 
-static bool forget_freshness(struct dcon_module *module, struct dcon_request *request)
+/* A step is taken for each item for which `when`, unless NULL, holds. */
+struct step {
+    bool (*ask)(const struct dcon_guard *guard, struct dcon_request *request);
+    enum dcon_repeat repeat;
+    bool (*when)(const struct dcon_guard *guard, struct dcon_request *request);
+};
+
+static const struct step secure_steps[] = {
+    {read_watchdog, ONCE, NULL},
+    {read_status, ONCE, NULL},
+    {read_safe, EACH_OUTPUT, NULL},
+    {end_earlier_outputs, EACH_OUTPUT, NULL},
+    {0},
+};
+
+static const struct step arm_steps[] = {
+    {read_safe, EACH_OUTPUT, NULL},
+    {read_power_on, EACH_OUTPUT, NULL},
+    {read_status, ONCE, NULL},
+    {clear_trip, ONCE, NULL},
+    {hold_after_trip, EACH_OUTPUT, NULL},
+
+    {read_displaced, EACH_OUTPUT, NULL},
+    {drive_there, EACH_OUTPUT, power_on_differs},
+    {await_ramp, EACH_OUTPUT, power_on_differs},
+    {store_power_on, EACH_OUTPUT, power_on_differs},
+    {put_back, EACH_OUTPUT, NULL},
+
+    {drive_there, EACH_OUTPUT, safe_differs},
+    {await_ramp, EACH_OUTPUT, safe_differs},
+    {store_safe, EACH_OUTPUT, safe_differs},
+
+    {read_watchdog, ONCE, NULL},
+    {store_watchdog, ONCE, NULL},
+    {0},
+};
+
+bool dcon_guard_walk(const struct dcon_guard *guard, enum dcon_guard_task task,
+                     struct dcon_cursor *cursor, struct dcon_request *request)
 {
-    (void)request;
-    if (wanted_value(module, PARAM_SAFE, 0) != SAFE_UNKNOWN)
-        module->fresh_until = 0;
+    const struct step *steps = task == DCON_GUARD_SECURE ? secure_steps : arm_steps;
+
+    for (const struct step *step; (step = &steps[cursor->step])->ask;
+         cursor->step++, cursor->item = 0)
+        for (; cursor->item < dcon_repeats(model_of(guard), step->repeat); cursor->item++) {
+            request->item = cursor->item;
+            if ((!step->when || step->when(guard, request)) && step->ask(guard, request))
+                return true;
+        }
+    *cursor = (struct dcon_cursor){0};
     return false;
 }
 
-const struct dcon_step arm_steps[] = {
-    {read_safe, EACH_OUTPUT},
-    {read_power_on, EACH_OUTPUT},
-    {dcon_read_trip, ONCE},
-    {clear_trip, ONCE},
-    {hold_after_trip, EACH_OUTPUT},
+/* The set that COMMAND reads or stores; NULL if it is about none. */
+static struct output_set *set_of(struct dcon_guard *guard, enum dcon_command command)
+{
+    switch (command) {
+    case DCON_DIO_READ_SAFE:
+    case DCON_DIO_STORE_SAFE:
+    case DCON_AO_READ_SAFE:
+    case DCON_AO_STORE_SAFE:
+        return &guard->safe;
+    case DCON_DIO_READ_POWER_ON:
+    case DCON_DIO_STORE_POWER_ON:
+    case DCON_AO_READ_POWER_ON:
+    case DCON_AO_READ_POWER_ON_87024:
+    case DCON_AO_STORE_POWER_ON:
+        return &guard->power_on;
+    case DCON_DIO_READ:
+    case DCON_AO_READ_LAST:
+        return &guard->displaced;
+    default:
+        return NULL;
+    }
+}
 
-    {read_present, EACH_OUTPUT},
-    {choose_power_on, ONCE},
-    {drive_chosen, EACH_OUTPUT},
-    {await_ramp, EACH_OUTPUT},
-    {store_power_on, EACH_OUTPUT},
-    {put_back, EACH_OUTPUT},
+void dcon_guard_sent(struct dcon_guard *guard, const struct dcon_request *request)
+{
+    struct output_set *set = set_of(guard, request->command);
 
-    {choose_safe, ONCE},
-    {drive_chosen, EACH_OUTPUT},
-    {await_ramp, EACH_OUTPUT},
-    {store_safe, EACH_OUTPUT},
+    if (set && dcon_effect(request->command) == DCON_STORES)
+        set->known &= ~(1U << request->item);
+    if (request->command == DCON_CLEAR_TRIP)
+        guard->unheld = low_bits(model_output_values(model_of(guard)));
+    /* A trip turns the watchdog off on some modules, and not all can show that. */
+    if (request->command == DCON_CLEAR_TRIP || request->command == DCON_STORE_WATCHDOG)
+        guard->watchdog = DCON_WATCHDOG_UNKNOWN;
+}
 
-    {read_watchdog, ONCE},
-    {store_watchdog, ONCE},
-    {forget_freshness, ONCE},
-    {0},
-};
+static void take_watchdog(struct dcon_guard *guard, const char *data)
+{
+    uint32_t setting;
+
+    dcon_digits(data, strlen(data), 16, &setting);
+    guard->tenths = setting & 0xFF;
+    if (strlen(data) > 2)
+        guard->watchdog = setting >> 8 ? DCON_WATCHDOG_ON : DCON_WATCHDOG_OFF;
+}
+
+/* A ramp is over when it has arrived, or has come to rest a converter step away. */
+static enum dcon_guard_taken take_ramp(struct dcon_guard *guard, const struct dcon_request *request,
+                                       int32_t value)
+{
+    bool over = value == request->value || set_holds(&guard->ramp, request->item, value);
+
+    guard->ramp.known = 0;
+    if (!over)
+        set_put(&guard->ramp, request->item, value);
+    return over ? DCON_GUARD_TAKEN : DCON_GUARD_RAMPING;
+}
+
+static enum dcon_guard_taken take_value(struct dcon_guard *guard,
+                                        const struct dcon_request *request, const char *data)
+{
+    int32_t value = request->value;
+
+    if (dcon_effect(request->command) == DCON_READS &&
+        !family_of(guard->device)->parse(guard->device, request, data, &value))
+        return DCON_GUARD_MISFIT;
+    if (request->command == DCON_AO_READ_RAMP)
+        return take_ramp(guard, request, value);
+    set_put(set_of(guard, request->command), request->item, value);
+    return DCON_GUARD_TAKEN;
+}
+
+enum dcon_guard_taken dcon_guard_take(struct dcon_guard *guard, const struct dcon_request *request,
+                                      const char *data)
+{
+    if (set_of(guard, request->command) || request->command == DCON_AO_READ_RAMP)
+        return take_value(guard, request, data);
+    if (request->command == DCON_READ_WATCHDOG)
+        take_watchdog(guard, data);
+    else if (request->command == DCON_STORE_WATCHDOG)
+        guard->watchdog = request->value ? DCON_WATCHDOG_ON : DCON_WATCHDOG_OFF;
+    else if (request->command == DCON_READ_STATUS || request->command == DCON_CLEAR_TRIP)
+        guard->tripped = dcon_shows_trip(data);
+    else
+        guard->unheld &= ~(1U << request->item);
+    return DCON_GUARD_TAKEN;
+}

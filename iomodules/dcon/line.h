@@ -1,38 +1,50 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/*
- * The scheduler of one DCON line. In order of precedence it sends: ~** for the modules' host
- * watchdogs, safe outputs, changed outputs, polls and set-up, and probes for missing modules.
- */
+/* One DCON line: it sends what the schedule picks, and takes what comes back. */
 #ifndef IOMODULES_DCON_LINE_H
 #define IOMODULES_DCON_LINE_H
 
-#include "iomodules/dcon/module.h"
+#include "iomodules/dcon/listener.h"
+#include "iomodules/dcon/pace.h"
+#include "iomodules/dcon/schedule.h"
 #include "iomodules/field.h"
 
-struct dcon_line {
-    struct dcon_shared shared;
-    bool port_known, port_open;
-    nanos opened_at;
-    bool may_feed; /* no module can hold outputs from before the port was opened */
-    nanos fed_at;
-    nanos quiet_at; /* nothing is sent before */
-    nanos noisy_since;
-    nanos probe_at;
-    nanos names_until; /* a module may still answer a request for its name */
-    unsigned output_credit;
-    bool off_rate;                              /* the last request was at another rate */
-    struct dcon_module *served[DCON_URGENCIES]; /* last, at each urgency */
-
-    struct dcon_module *asked; /* NULL while no request is out */
-    nanos asked_at;
-    struct dcon_request request;
-    struct dcon_exchange exchange;
+struct dcon_line_counts {
     uint64_t requests, misses;
+    uint64_t foreign_requests;
+    bool second_host; /* one has been heard in the last minute */
+};
+
+struct dcon_line {
+    struct dcon_conf conf;
+    struct dcon_module *first;
+    enum {
+        DCON_PORT_UNSEEN,
+        DCON_PORT_OPEN,
+        DCON_PORT_CLOSED
+    } port;
+    nanos quiet_at;    /* nothing is sent before */
+    nanos noisy_since; /* someone else has been sending */
+    nanos foreign_at;  /* the last request of another host */
+    nanos measured_at; /* the scan */
+    bool off_rate;     /* the last request went out at another rate */
+    bool any_at_work;
+
+    struct dcon_errand errand; /* its module is NULL while no request is out */
+    struct dcon_exchange exchange;
+    nanos asked_at;
+    size_t asked_len;
+
+    struct dcon_schedule schedule;
+    struct dcon_feed feed;
+    struct dcon_pace pace;
+    struct dcon_late late;
+    struct dcon_listener listener;
+    struct dcon_line_counts counts;
 };
 
 void dcon_line_init(struct dcon_line *line, const struct dcon_conf *conf);
 
-/* MODULE starts zeroed but for the fields that it names. */
+/* MODULE is as dcon_module_start() wants it. */
 void dcon_line_add(struct dcon_line *line, struct dcon_module *module,
                    const struct module_settings *settings);
 
@@ -40,10 +52,7 @@ void dcon_line_add(struct dcon_line *line, struct dcon_module *module,
 void dcon_line_receive(struct dcon_line *line, const struct line_input *input, nanos now);
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn);
 
-/* Estimates, with 1 ms for a module to turn round. The first is for all of a module's inputs. */
-nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended);
-
-/* The shortest host watchdog that can be fed while MODEL is on the line. */
-nanos dcon_least_watchdog(const struct dcon_conf *conf, const struct model *model);
+/* How long an input of this line counts as good. */
+nanos dcon_line_input_life(const struct dcon_line *line);
 
 #endif

@@ -1,306 +1,385 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* A module's way through its phases. */
+#include "iomodules/dcon/module.h"
+
 #include <string.h>
 
-#include "iomodules/dcon/driver.h"
+#include "iomodules/dcon/timing.h"
 
-enum {
-    MOST_BALKS = 3, /* a trip or a reset amid the set-up also makes a module seem to forget */
-};
+#define REST_TIME MS(1000)
+#define HOLD_TIME MS(1000)
 
-#define RETRY_GAP MS(1000)
-#define UPSET_TIME MS(500) /* long enough for any master to fetch the diagnosis */
-
-void dcon_enter(struct dcon_module *module, enum dcon_phase phase)
+static void begin(struct dcon_module *module, enum dcon_activity activity, nanos now)
 {
-    dcon_note_leaving(module, phase);
-    module->phase = phase;
-    module->cursor = module->poll = module->check = module->write = module->blind =
-        (struct dcon_cursor){0};
-    module->stored = false;
-    if (phase == PHASE_IDENTIFY) {
-        module->verifying = module->polled = module->followed = module->checks_all = false;
-        module->report.written.known = module->report.safe.known = module->displaced.known = 0;
-        module->has_wires = module->has_reset = false;
-        module->power_on_asked =
-            false; /* the order was for then, and a master may have come since */
-        module->wait_until = 0;
-        module->poll_at = module->poll_at == NEVER ? 0 : module->poll_at;
-    }
+    module->activity = activity;
+    module->since = now;
 }
 
-void dcon_forget(struct dcon_module *module)
+static void begin_setup(struct dcon_module *module, nanos now)
 {
-    module->balks = 0;
-    module->lacks_reset = module->lacks_wires = module->signs_sure = false;
-    module->signs = !model_has(module->model, HAS_PERCENT);
-    module->offsets.known = module->report.power_on.known = module->wires = 0;
+    dcon_setup_restart(&module->setup, now);
+    dcon_outputs_forget(&module->outputs);
+    module->retries = (struct dcon_retries){.failed_at = now, .ready_at = now};
+    module->hold_until = 0;
+    begin(module, DCON_SETTING_UP, now);
 }
 
-void dcon_set_state(struct dcon_module *module, enum module_state state, enum event_id event,
-                    const char *format, ...)
+/* Another module may have taken its place, so it starts with its name. */
+static void start_over(struct dcon_module *module, nanos now)
 {
-    struct module_report *seen = &module->report;
-    char note[DCON_NOTE_SIZE];
-    struct text text = TEXT_IN(note);
-    va_list args;
-
-    va_start(args, format);
-    text_addv(&text, format, args);
-    va_end(args);
-    seen->state = state;
-    module->changed = true;
-    if (strcmp(note, seen->note) == 0)
-        return;
-    memcpy(seen->note, note, text.len + 1);
-    if (model_has(module->model, IN_UNIT))
-        report(&module->reporter, event, module->slot, "%s in slot %u of the unit at address %u %s",
-               module->model->name, module->unit_slot, module->address, note);
-    else
-        report(&module->reporter, event, module->slot, "%s at address %u %s", module->model->name,
-               module->address, note);
+    begin_setup(module, now);
+    module->presence = dcon_presence_after(module->presence, DCON_DOUBTED, module->conf->retries);
 }
 
-void dcon_refuse(struct dcon_module *module, const char *format, ...)
+void dcon_module_publish(struct dcon_module *module)
 {
-    char why[DCON_NOTE_SIZE];
-    struct text text = TEXT_IN(why);
-    va_list args;
+    struct module_report *seen = &module->status.report;
+    const struct dcon_setup *setup = &module->setup;
+    const struct model *model = dcon_model(module);
 
-    va_start(args, format);
-    text_addv(&text, format, args);
-    va_end(args);
-    dcon_set_state(module, MODULE_REFUSING, EVENT_MODULE_REFUSED, "%s", why);
-    module->resumes = false;
-    dcon_enter(module, module->phase == PHASE_RUN ? PHASE_LET_GO : PHASE_ABSENT);
-    module->wait_until = module->phase == PHASE_ABSENT ? module->line->now + RETRY_GAP : 0;
-}
-
-void dcon_upset(struct dcon_module *module, enum event_id event)
-{
-    if (module->phase == PHASE_RUN && module->report.state == MODULE_ONLINE) {
-        report(&module->reporter, event, module->slot, "%s %s; setting it up again",
-               module->model->name,
-               event == EVENT_MODULE_RESET ? "has lost power or restarted"
-                                           : "went to its safe values by its own host watchdog");
-        module->report.upset = module->changed = true;
-        module->upset_until = module->line->now + UPSET_TIME;
-    }
-    module->holds = event == EVENT_MODULE_RESET && module->followed;
-    dcon_enter(module, PHASE_IDENTIFY);
-}
-
-void dcon_module_start(struct dcon_module *module, struct dcon_shared *line,
-                       const struct module_settings *settings)
-{
-    module->line = line;
-    module->wanted = module->settings = *settings;
-    params_default(module->model, &module->actual);
-    module->offset_at = INT64_MIN;
-    dcon_forget(module);
-    dcon_enter(module, PHASE_IDENTIFY);
-}
-
-void dcon_module_want(struct dcon_module *module, const struct module_settings *settings)
-{
-    struct module_report *seen = &module->report;
-
-    if (memcmp(settings->values, module->wanted.values, sizeof(settings->values)) == 0 &&
-        settings->unset == module->wanted.unset && settings->extended == module->wanted.extended)
-        return;
-    module->wanted = *settings;
-    module->unsettled = module->changed = true;
-    seen->inputs = (struct module_inputs){0};
-    if (seen->state == MODULE_ONLINE || seen->state == MODULE_REFUSING)
-        seen->state = MODULE_STARTING;
-}
-
-void dcon_module_keep(struct dcon_module *module)
-{
-    module->settings.unset = module->wanted.unset = 0;
-    memcpy(module->wanted.values, module->settings.values, sizeof(module->wanted.values));
-}
-
-void dcon_module_store_power_on(struct dcon_module *module)
-{
-    if (module->phase != PHASE_RUN || module->following || !model_guards_itself(module->model))
-        return;
-    module->power_on_asked = true;
-    module->verifying = false;
-    dcon_enter(module, PHASE_ARM);
-}
-
-void dcon_module_port(struct dcon_module *module, bool open)
-{
-    struct text note = TEXT_IN(module->report.note);
-
-    /* The port's own log line says it all. */
-    text_add(&note, "cannot be reached, as its port is not open");
-    module->report.state = MODULE_OFFLINE;
-    module->report.upset = module->secured = module->resumes = module->suspect = false;
-    module->changed = true;
-    module->misses = 0;
-    module->holds = false;
-    dcon_enter(module, open ? PHASE_IDENTIFY : PHASE_ABSENT);
+    seen->inputs = setup->unsettled ? (struct module_inputs){0} : module->inputs.sample.inputs;
+    seen->written = module->outputs.confirmed;
+    seen->safe = setup->guard.safe;
+    seen->power_on = setup->guard.power_on;
+    memcpy(seen->firmware, setup->firmware, sizeof(seen->firmware));
+    for (unsigned i = 0; model->family != FAMILY_DIGITAL && i < model->inputs; i++)
+        dcon_status_fault(&module->status, i, module->inputs.sample.faults[i]);
+    module->status.changed = true;
 }
 
 static void adopt_settings(struct dcon_module *module)
 {
-    bool present = module->phase != PHASE_ABSENT || module->report.state == MODULE_STARTING;
-
-    module->settings = module->wanted;
-    module->unsettled = module->resolved = module->resumes = module->holds = false;
-    module->balks = 0;
-    module->report.inputs = (struct module_inputs){0};
-    memset(module->report.faults, 0, sizeof(module->report.faults));
-    module->changed = true;
-    if (present)
-        dcon_enter(module, PHASE_IDENTIFY);
-    module->let_go_until = 0;
+    dcon_setup_adopt(&module->setup);
+    module->inputs.sample = (struct dcon_sample){0};
+    module->outputs = (struct dcon_outputs){0};
+    memset(module->status.report.faults, 0, sizeof(module->status.report.faults));
+    dcon_module_publish(module);
 }
 
-/* Takes from the module what the settings leave open. */
-static bool resolve_settings(struct dcon_module *module)
+void dcon_module_start(struct dcon_module *module, const struct dcon_conf *conf,
+                       const struct module_settings *settings)
 {
-    struct module_settings settings = module->settings;
-    char why[DCON_NOTE_SIZE];
-    struct text text = TEXT_IN(why);
-
-    for (enum param_id id = 0; id < PARAM_COUNT; id++)
-        if (settings.unset >> id & 1)
-            memcpy(settings.values[id], module->actual.values[id], sizeof(settings.values[id]));
-    settings.unset = 0;
-    if (settings.values[PARAM_SAFE][0] == SAFE_UNKNOWN)
-        param_set(module->model, &settings, PARAM_SAFE, 0, SAFE_RETAIN);
-    if (!params_check(module->model, &settings, &text)) {
-        dcon_refuse(module, "has settings of its own that do not fit (%s); give it new ones", why);
-        return false;
-    }
-    for (enum param_id id = 0; id < PARAM_COUNT; id++)
-        if (module->settings.unset >> id & 1)
-            memcpy(module->settings.values[id], settings.values[id], sizeof(settings.values[id]));
-    return module->resolved = module->changed = true;
+    module->conf = conf;
+    module->status.device = &module->device;
+    module->device.sample = &module->inputs.sample;
+    if (dcon_model(module)->family == FAMILY_ANALOG_IN)
+        module->inputs.interval = MS(conf->analog_interval_ms);
+    dcon_setup_init(&module->setup, &module->device, &module->outputs.confirmed, conf);
+    dcon_setup_want(&module->setup, settings);
+    adopt_settings(module);
 }
 
-static const struct dcon_step *steps_of(const struct dcon_module *module)
+void dcon_module_want(struct dcon_module *module, const struct module_settings *settings)
 {
-    const struct dcon_driver *driver = dcon_driver(module->model);
-    const struct dcon_step *const steps[] = {
-        [PHASE_IDENTIFY] = identify_steps, [PHASE_LEARN] = driver->learn,
-        [PHASE_SECURE] = secure_steps,     [PHASE_CONFIGURE] = driver->configure,
-        [PHASE_ARM] = arm_steps,           [PHASE_LET_GO] = let_go_steps,
-        [PHASE_SPARE] = spare_steps,
-    };
+    struct module_report *seen = &module->status.report;
 
-    return steps[module->phase];
+    if (!dcon_setup_want(&module->setup, settings))
+        return;
+    if (seen->state == MODULE_ONLINE || seen->state == MODULE_REFUSING)
+        seen->state = MODULE_STARTING;
+    dcon_module_publish(module);
 }
 
-/* Whatever was stored is read back: the phase runs once more, and must find nothing to store. */
-static void finish_phase(struct dcon_module *module)
+void dcon_module_command(struct dcon_module *module, uint32_t commands)
 {
-    enum dcon_phase phase = module->phase;
+    uint32_t overruled = commands_overruled(dcon_model(module), commands);
 
-    if (phase == PHASE_LET_GO) {
-        dcon_declare_absent(module);
-    } else if (phase == PHASE_SPARE) {
-        dcon_enter(module, module->stored ? PHASE_IDENTIFY : PHASE_ABSENT);
-    } else if (module->stored) {
-        module->verifying = true;
-        dcon_enter(module, phase == PHASE_CONFIGURE ? PHASE_LEARN : phase);
-    } else if (phase == PHASE_LEARN && module->verifying) {
-        dcon_enter(module, PHASE_CONFIGURE);
-    } else if (phase != PHASE_SECURE || resolve_settings(module)) {
-        module->verifying = false;
-        dcon_enter(module, phase + 1);
+    if (dcon_is_at_work(module))
+        module->device.commands = (module->device.commands & ~overruled) | commands;
+    module->counters_run =
+        (module->counters_run & ~overruled) | commands_overruled(dcon_model(module), overruled);
+}
+
+void dcon_module_port(struct dcon_module *module, bool open, nanos now)
+{
+    module->presence = (struct dcon_presence){0};
+    module->release = (struct dcon_release){0};
+    dcon_setup_away(&module->setup);
+    if (open) {
+        dcon_setup_port_opened(&module->setup, now);
+        begin_setup(module, now);
+    } else {
+        dcon_status_unreachable(&module->status, now);
+        begin(module, DCON_AWAY, now);
     }
 }
 
-/* Setting up a module that is not being fed would only trip it again. */
-static bool waits_for_feeding(const struct dcon_module *module)
+uint32_t dcon_module_releasable(const struct dcon_module *module)
 {
-    return model_guards_itself(module->model) && !module->line->feeding &&
-           (module->phase == PHASE_CONFIGURE || module->phase == PHASE_ARM);
+    bool may = module->outputs.touched && has_safe_values(&module->setup.settings) &&
+               dcon_setup_fits_outputs(&module->setup);
+
+    return may ? low_bits(model_output_values(dcon_model(module))) : 0;
+}
+
+static void stop_work(struct dcon_module *module, enum dcon_activity activity, nanos now)
+{
+    dcon_release_round(&module->release, activity == DCON_AWAY ? 0 : dcon_module_releasable(module),
+                       now);
+    module->release.until = 0;
+    dcon_outputs_forget(&module->outputs);
+    module->device.commands = 0;
+    begin(module, activity, now);
+}
+
+static void report_lost(struct dcon_module *module, nanos now)
+{
+    dcon_status_set(&module->status, MODULE_OFFLINE, EVENT_MODULE_OFFLINE, now,
+                    "does not answer; check its power, the wiring, and its address, rate and "
+                    "checksum (`dpslavectl scan`)");
+    dcon_setup_away(&module->setup);
+    dcon_search_restart(&module->search, now);
+    begin(module, DCON_AWAY, now);
+}
+
+static void lose(struct dcon_module *module, nanos now)
+{
+    stop_work(module, DCON_LEAVING, now);
+    if (module->release.left)
+        module->release.until = now + dcon_release_time(module->conf);
+}
+
+static void report_wrong(struct dcon_module *module, nanos now)
+{
+    dcon_status_set(&module->status, MODULE_WRONG, EVENT_MODULE_WRONG, now,
+                    "is not there: %s, and is left alone; swap it, or correct the .conf",
+                    module->identity.other);
+    if (module->activity != DCON_AWAY)
+        dcon_search_restart(&module->search, now);
+    stop_work(module, DCON_AWAY, now);
+    module->outputs = (struct dcon_outputs){0};
+    dcon_setup_away(&module->setup);
+}
+
+/* A counter that has lost power starts to count by itself, and cannot tell of it. */
+void dcon_module_suspect(struct dcon_module *module, nanos now)
+{
+    if (module->activity != DCON_RUNNING)
+        return;
+    dcon_checks_hurry(&module->checks, now);
+    dcon_outputs_doubt(&module->outputs);
+    module->device.commands |= module->counters_run;
+}
+
+void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now)
+{
+    enum dcon_presence_state before = module->presence.state;
+
+    module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
+    if (before == DCON_PRESENT)
+        module->retries.failed_at = now;
+    if (event == DCON_MISNAMED)
+        report_wrong(module, now);
+    else if (module->presence.state == before)
+        return;
+    else if (module->presence.state == DCON_LOST)
+        lose(module, now);
+    else if (module->presence.state == DCON_PRESENT && module->activity == DCON_AWAY)
+        begin_setup(module, now);
+    else if (module->presence.state == DCON_PRESENT)
+        dcon_module_suspect(module, now);
+}
+
+/* A master's values may stay through a quick set-up, which spares the plant a second glitch. */
+void dcon_module_restore(struct dcon_module *module, enum event_id event, nanos now)
+{
+    if (event == EVENT_MODULE_RESET)
+        dcon_setup_powered_up(&module->setup, now);
+    else
+        module->outputs.masters = 0;
+    module->status.corrected_at = now;
+    dcon_status_restoring(&module->status, event, now);
+    start_over(module, now);
+    module->hold_until = now + HOLD_TIME;
+}
+
+static void rest(struct dcon_module *module, const char *note, nanos now)
+{
+    dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now, "%s", note);
+    stop_work(module, DCON_RESTING, now);
+}
+
+void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
+                         enum dcon_outcome outcome, const char *data, nanos now)
+{
+    char asked[DCON_FRAME_SIZE], note[DCON_NOTE_SIZE];
+    struct text text = TEXT_IN(note);
+    int len = (int)dcon_spell(asked, &module->device.target, request, false) - 1;
+
+    if (outcome == DCON_ANSWERED)
+        text_add(&text, "does not keep its settings; check its model and firmware, or replace it");
+    else if (outcome == DCON_MISFIT && data)
+        text_add(&text, "answers %.*s with \"%.40s\", which does not fit; check its exact model",
+                 len, asked, data);
+    else
+        text_add(&text, "%s %.*s; check that its exact model and firmware have this setting",
+                 outcome == DCON_REFUSED || outcome == DCON_IGNORED ? "refuses" : "does not answer",
+                 len, asked);
+    rest(module, note, now);
+}
+
+void dcon_module_unfit(struct dcon_module *module, const char *why, nanos now)
+{
+    char note[DCON_NOTE_SIZE];
+    struct text text = TEXT_IN(note);
+
+    text_add(&text, "has settings of its own that do not fit (%s); give it new ones", why);
+    rest(module, note, now);
+}
+
+/* One that has refused must first show, with safe values, that it takes them all. */
+static bool follows(const struct dcon_module *module)
+{
+    return module->orders.following && !module->setup.unsettled &&
+           module->status.report.state != MODULE_REFUSING;
+}
+
+static enum dcon_aim aim_of(const struct dcon_module *module, nanos now)
+{
+    const struct dcon_setup *setup = &module->setup;
+    bool has_safe = has_safe_values(&setup->settings);
+
+    if (module->activity == DCON_RUNNING && follows(module))
+        return DCON_FOLLOW;
+    if (module->activity == DCON_RUNNING)
+        return has_safe                                      ? DCON_SAFE
+               : module->orders.current && !setup->unsettled ? DCON_RETAIN
+                                                             : DCON_LEAVE;
+    if (!dcon_is_at_work(module) || (follows(module) && now < module->hold_until))
+        return DCON_LEAVE;
+    return has_safe && setup->stage > DCON_LEARN && dcon_setup_fits_outputs(setup) ? DCON_WITHDRAW
+                                                                                   : DCON_LEAVE;
+}
+
+bool dcon_module_owes_outputs(const struct dcon_module *module)
+{
+    const struct dcon_outputs *outputs = &module->outputs;
+    bool setting_up = module->activity == DCON_SETTING_UP;
+
+    return module->release.left || dcon_outputs_owed(outputs) ||
+           (setting_up && module->setup.stage == DCON_ARM && outputs->confirmed.known) ||
+           (setting_up && module->setup.stage <= DCON_LEARN && outputs->masters &&
+            has_safe_values(&module->setup.settings));
+}
+
+static void begin_running(struct dcon_module *module, nanos now)
+{
+    nanos configured_at = module->setup.configured_at;
+    nanos settled_at = configured_at + family_of(&module->device)->settling_time;
+
+    dcon_inputs_restart(&module->inputs, &module->device,
+                        configured_at ? later(now, settled_at) : now);
+    dcon_checks_restart(&module->checks, dcon_model(module), now);
+    module->device.commands |= module->counters_run;
+    begin(module, DCON_RUNNING, now);
 }
 
 /* Nothing is asked of it while it waits, so another module may take its place unnoticed. */
-static void note_waiting(struct dcon_module *module)
+static void tick_setup(struct dcon_module *module, bool fed, nanos now)
 {
-    nanos now = module->line->now, since = module->unfed_since;
+    bool waits = !fed && dcon_setup_needs_feeding(&module->setup);
+    bool waited = module->activity == DCON_AWAITING_FEED;
 
-    module->unfed_since = !waits_for_feeding(module) ? 0 : since ? since : now;
-    if (since && !module->unfed_since && now - since > SWAP_TIME && module->phase < PHASE_RUN)
-        dcon_enter(module, PHASE_IDENTIFY);
+    if (module->setup.stage == DCON_READY)
+        begin_running(module, now);
+    else if (waited && !waits && now - module->since > DCON_SWAP_TIME)
+        start_over(module, now);
+    else if (waits != waited)
+        begin(module, waits ? DCON_AWAITING_FEED : DCON_SETTING_UP, now);
 }
 
-static bool may_adopt(const struct dcon_module *module)
+static void judge_analog_outputs(struct dcon_module *module)
 {
-    return module->unsettled && module->phase != PHASE_LET_GO && !dcon_is_letting_go(module) &&
-           (module->phase != PHASE_RUN || !dcon_module_owes_outputs(module));
+    for (unsigned i = 0; i < dcon_model(module)->outputs; i++) {
+        enum channel_fault excess =
+            follows(module) ? dcon_outputs_excess(&module->device, &module->orders.outputs, i)
+                            : FAULT_NONE;
+        enum channel_fault loop = module->device.wires >> i & 1 ? FAULT_LINE_BREAK : FAULT_NONE;
+
+        dcon_status_fault(&module->status, i, excess ? excess : loop);
+    }
 }
 
-unsigned dcon_module_work(struct dcon_module *module, nanos *due)
+static void report_online(struct dcon_module *module, nanos now)
 {
-    nanos now = module->line->now;
+    const struct dcon_outputs *outputs = &module->outputs;
+    const char *firmware = module->setup.firmware;
 
-    if (may_adopt(module))
+    if ((module->status.report.state == MODULE_ONLINE && !module->status.restoring) ||
+        !module->inputs.complete || module->setup.unsettled ||
+        outputs->wanted.known & ~outputs->confirmed.known)
+        return;
+    dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s",
+                    *firmware ? ", firmware " : "", firmware);
+    dcon_outputs_aim(&module->outputs, &module->device, aim_of(module, now),
+                     &module->orders.outputs, now);
+}
+
+static void tick_running(struct dcon_module *module, nanos now)
+{
+    if (dcon_model(module)->family == FAMILY_ANALOG_OUT)
+        judge_analog_outputs(module);
+    report_online(module, now);
+    if (module->checks.urgent)
+        return;
+    module->retries.ignored = false;
+    dcon_status_corrected(&module->status, module->outputs.wrong_at);
+}
+
+static void obey_store_order(struct dcon_module *module, nanos now)
+{
+    module->orders.store_power_on = false;
+    if (module->activity != DCON_RUNNING || module->orders.following ||
+        !model_guards_itself(dcon_model(module)))
+        return;
+    dcon_setup_store_power_on(&module->setup, now);
+    begin(module, DCON_SETTING_UP, now);
+}
+
+/* Requests might feed a module that is still to end an earlier run's outputs by itself. */
+static void tick_activity(struct dcon_module *module, bool fed, nanos now)
+{
+    if (module->orders.store_power_on)
+        obey_store_order(module, now);
+    if (module->activity < DCON_RUNNING)
+        tick_setup(module, fed, now);
+    else if (module->activity == DCON_LEAVING && !module->release.left)
+        report_lost(module, now);
+    else if (module->activity == DCON_RESTING && !module->release.left &&
+             now >= later(module->since + REST_TIME, module->setup.clean_at))
+        start_over(module, now);
+}
+
+void dcon_module_tick(struct dcon_module *module, bool fed, nanos now)
+{
+    tick_activity(module, fed, now);
+    dcon_outputs_aim(&module->outputs, &module->device, aim_of(module, now),
+                     &module->orders.outputs, now);
+    if (module->setup.unsettled && !dcon_module_owes_outputs(module) &&
+        now >= module->release.until) {
         adopt_settings(module);
-    note_waiting(module);
-    if (module->report.upset && module->polled) {
-        module->report.upset = now < module->upset_until;
-        module->changed = true;
-        *due = module->report.upset ? earlier(*due, module->upset_until) : *due;
+        if (module->activity != DCON_AWAY)
+            start_over(module, now);
     }
-    if (dcon_blind_writes_due(module, due))
-        return 1U << DCON_OUTPUT;
-    if (now < module->wait_until) {
-        *due = earlier(*due, module->wait_until);
-        return 0;
-    }
-    if (module->phase == PHASE_RUN)
-        return dcon_run_work(module, due);
-    if (module->phase == PHASE_ABSENT && module->report.state != MODULE_REFUSING)
-        return 1U << DCON_PROBE;
-    /* Its terminals may hold values that no one wants any more, so polls must not slow it down. */
-    if (module->model->outputs > 0 && !module->suspect &&
-        (module->phase <= PHASE_SECURE || module->phase == PHASE_LET_GO))
-        return 1U << DCON_OUTPUT;
-    return waits_for_feeding(module) ? 0 : 1U << DCON_ROUTINE;
+    if (module->activity == DCON_RUNNING)
+        tick_running(module, now);
 }
 
-static bool may_store(struct dcon_module *module, const struct dcon_request *request)
+nanos dcon_module_good_until(const struct dcon_module *module, nanos life)
 {
-    if (!(request->flags & DCON_STORES) || (!module->verifying && module->balks < MOST_BALKS))
-        return true;
-    module->balks += module->verifying;
-    dcon_refuse(module, "does not keep its settings; check its model and firmware, or replace it");
-    return false;
+    const struct dcon_inputs *inputs = &module->inputs;
+
+    if (module->status.report.state != MODULE_ONLINE || dcon_model(module)->inputs == 0)
+        return NEVER;
+    return inputs->read_at + inputs->interval + life;
 }
 
-bool dcon_module_ask(struct dcon_module *module, enum dcon_urgency urgency,
-                     struct dcon_request *request)
+/* A module without inputs has no age, but must not pass for good while it is silent for long. */
+nanos dcon_module_age(struct dcon_module *module, nanos life, nanos now)
 {
-    *request = (struct dcon_request){.address = module->address, .replier = module->address};
-    if (dcon_blind_writes_due(module, &(nanos){NEVER}))
-        return dcon_write_blindly(module, request);
-    if (module->phase == PHASE_ABSENT)
-        return dcon_probe(module, request);
-    if (module->suspect)
-        return dcon_ask_name(module, request);
-    if (module->phase == PHASE_RUN)
-        return dcon_run(module, urgency, request);
-    while (module->phase != PHASE_ABSENT && module->phase != PHASE_RUN &&
-           !waits_for_feeding(module)) {
-        if (dcon_walk(module, steps_of(module), &module->cursor, request))
-            return may_store(module, request);
-        finish_phase(module);
-    }
-    return false;
-}
+    nanos good_until = dcon_module_good_until(module, life);
 
-bool dcon_module_keeps_turn(const struct dcon_module *module, enum dcon_urgency urgency)
-{
-    if (urgency != DCON_ROUTINE)
-        return module->phase == PHASE_LET_GO || module->blind.step > 0 || module->blind.item > 0;
-    return module->suspect || module->phase == PHASE_ARM ||
-           (module->phase == PHASE_RUN && (module->poll.step > 0 || module->poll.item > 0));
+    if (module->status.report.state == MODULE_ONLINE && module->presence.state != DCON_PRESENT)
+        good_until = earlier(good_until, module->retries.failed_at + life);
+    return dcon_status_age(&module->status,
+                           good_until == NEVER ? NEVER : good_until - DCON_STALE_LEAD, now);
 }

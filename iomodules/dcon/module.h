@@ -1,217 +1,81 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * One module on a DCON line, from finding it and setting it up to exchanging its values. It only
- * says what to ask next and takes the answers; line.h decides when.
+ * One module on a DCON line. It holds the parts, and is the one place where what they find changes
+ * the module's state. jobs.h says what it has to ask, and answers.h takes what comes back.
  */
 #ifndef IOMODULES_DCON_MODULE_H
 #define IOMODULES_DCON_MODULE_H
 
-#include "base/event.h"
-#include "iomodules/dcon/exchange.h"
-#include "iomodules/rack/layout.h"
+#include "iomodules/dcon/checks.h"
+#include "iomodules/dcon/identity.h"
+#include "iomodules/dcon/inputs.h"
+#include "iomodules/dcon/outputs.h"
+#include "iomodules/dcon/presence.h"
+#include "iomodules/dcon/release.h"
+#include "iomodules/dcon/search.h"
+#include "iomodules/dcon/setup.h"
+#include "iomodules/dcon/status.h"
 
-enum {
-    DCON_NO_ADDRESS = -1,
-    DCON_FIRMWARE_SIZE = 16,
-    DCON_NOTE_SIZE = 200
+/* The rack's to write at any time. */
+struct dcon_orders {
+    bool following;
+    bool current; /* the outputs below are the master's last, for the settings that are wanted */
+    struct module_outputs outputs;
+    bool store_power_on; /* now, unless it follows a master; the module clears this */
 };
 
-struct dcon_conf {
-    unsigned baud;
-    bool checksum;
-    unsigned timeout_ms;
-    unsigned watchdog_ms;
-    unsigned analog_interval_ms;
-    int spare_address; /* or DCON_NO_ADDRESS */
+enum dcon_activity {
+    DCON_SETTING_UP,
+    DCON_AWAITING_FEED, /* amid the set-up */
+    DCON_RUNNING,
+    DCON_LEAVING, /* it is lost, and gets its safe values before it is reported */
+    DCON_AWAY,
+    DCON_RESTING /* it has refused something, and is tried again later */
 };
 
-enum module_state {
-    MODULE_STARTING, /* it has neither given its first values nor been found absent */
-    MODULE_ONLINE,
-    MODULE_OFFLINE,
-    MODULE_WRONG,
-    MODULE_REFUSING /* the right model, but it does not do what is asked */
-};
-
-/* Output values, and a bit for each that is known. */
-struct output_set {
-    uint32_t known;
-    int32_t values[MAX_CHANNELS];
-};
-
-static inline bool set_has(const struct output_set *set, unsigned item)
-{
-    return set->known >> item & 1;
-}
-
-/* Power-on values that wait to be stored. Each holds only for the range and format beside it. */
-struct power_on_wish {
-    struct output_set set;
-    uint8_t ranges[MAX_CHANNELS], formats[MAX_CHANNELS];
-};
-
-/* A bit for each of WISH's values that holds under SETTINGS. */
-uint32_t wish_fits(const struct power_on_wish *wish, const struct module_settings *settings);
-
-/* What the rest of the daemon sees of a module. */
-struct module_report {
-    enum module_state state;
-    bool upset; /* it has tripped or lost power, and is being put right */
-    bool stale; /* it counts as online, but its inputs are overdue */
-    char firmware[DCON_FIRMWARE_SIZE];
-    char note[DCON_NOTE_SIZE]; /* why it is not online */
-    struct module_inputs inputs;
-    uint8_t faults[MAX_CHANNELS];     /* enum channel_fault */
-    struct output_set written;        /* at the terminals */
-    struct output_set safe, power_on; /* stored in the module */
-};
-
-/* In the order that a module goes through them. */
-enum dcon_phase {
-    PHASE_IDENTIFY,
-    PHASE_LEARN,
-    PHASE_SECURE,
-    PHASE_CONFIGURE,
-    PHASE_ARM,
-    PHASE_RUN,
-    PHASE_LET_GO,
-    PHASE_ABSENT,
-    PHASE_SPARE,
-};
-
-enum dcon_urgency {
-    DCON_SAFE,
-    DCON_OUTPUT,
-    DCON_PROBE,
-    DCON_ROUTINE,
-    DCON_URGENCIES
-};
-
-enum dcon_flag {
-    DCON_BARE = 1 << 0,       /* the reply has no address */
-    DCON_OPTIONAL = 1 << 1,   /* a model may lack the command; the answer is then NULL */
-    DCON_STORES = 1 << 2,     /* writes the EEPROM, which takes time and is verified */
-    DCON_SLOW = 1 << 3,       /* takes as long, but is not */
-    DCON_WHOLE_UNIT = 1 << 4, /* for a main unit, not for one of its slots */
-    DCON_NAMING = 1 << 5,     /* asks who is there */
-    DCON_BLIND = 1 << 6,      /* no answer is expected */
-};
-
-struct dcon_module;
-struct dcon_request;
-
-/* Takes the answer to REQUEST. False if it does not have the right shape. */
-typedef bool dcon_take(struct dcon_module *module, const struct dcon_request *request,
-                       const char *data);
-
-/* A place in a list of steps. */
-struct dcon_cursor {
-    unsigned step, item;
-    unsigned failures; /* of the request at hand */
-};
-
-struct dcon_request {
-    char command[DCON_COMMAND_SIZE];
-    unsigned flags;
-    unsigned address, replier;
-    unsigned variant; /* 0 for the line's own rate and checksum; see dcon_variant() */
-    dcon_take *take;  /* NULL for a plain acknowledgement */
-    struct dcon_cursor *cursor;
-    unsigned item;
-    int32_t value;
-};
-
-/* What the modules of a line know of it. */
-struct dcon_shared {
-    struct dcon_conf conf;
-    nanos now;
-    nanos heard_at;  /* any module */
-    nanos scan_time; /* an estimate for all modules' polls */
-    bool feeding;    /* ~** is being sent */
-    bool driving;    /* some module follows a master */
-    struct dcon_module *first;
+/* The failures that a module has not yet made up for. */
+struct dcon_retries {
+    uint8_t failures[DCON_COMMANDS];
+    nanos failed_at; /* first, in the present run of misses */
+    nanos ready_at;  /* for the next try */
+    bool ignored;    /* a write was; the checks will show why */
 };
 
 struct dcon_module {
-    /* Set before dcon_line_add(). */
-    const struct model *model;
-    unsigned address, unit_slot;
-    unsigned slot;
-    struct reporter reporter;
+    struct dcon_module *next; /* on the line */
+    const struct dcon_conf *conf;
+    struct dcon_orders orders;
+    uint32_t counters_run; /* the last start or stop that each counter has been given */
 
-    /* The rack's to write at any time. */
-    bool following;
-    struct module_outputs order;
+    enum dcon_activity activity;
+    nanos since;      /* of the activity */
+    nanos hold_until; /* a master's values may stay through a set-up until then */
 
-    struct power_on_wish wish;
-
-    /* The rack's to read. */
-    struct module_report report;
-    struct module_settings settings; /* in force; those unset are as the module has them */
-    bool resolved;                   /* those unset have been learned */
-    bool changed;                    /* the rack clears this */
-
-    struct dcon_module *next;
-    struct dcon_shared *line;
-    unsigned work; /* the line keeps dcon_module_work() here */
-
-    /* Set-up. */
-    enum dcon_phase phase;
-    struct dcon_cursor cursor;
-    struct module_settings wanted, actual;
-    bool unsettled;   /* wanted is not yet in force */
-    bool stored;      /* in this phase */
-    bool verifying;   /* the phase runs again, and should find nothing to store */
-    unsigned balks;   /* how often it did; after a few, no more is stored until something changes */
-    bool resumes;     /* it has run with these settings, so its outputs are our own */
-    bool secured;     /* it holds no outputs from before our start */
-    nanos secured_at; /* if it is not: its watchdog has had no request to feed it since */
-    nanos wait_until;
-    nanos unfed_since; /* while it waits for ~**; otherwise 0 */
-
-    /* Presence. */
-    bool suspect; /* it has missed a reply, and must give its name before anything else */
-    unsigned misses, probes;
-    uint64_t odd_name;             /* the hash of the last one that was not its own */
-    nanos doubt_until;             /* a reply of its may still come */
-    nanos let_go_at, let_go_until; /* the next blind writes, and their end */
-    bool holds;    /* it is being set up anew, with a master's values at its terminals */
-    bool stranger; /* another model has answered in its place, before a round of those */
-    nanos upset_until;
-    nanos fresh_until; /* it has just powered up */
-    bool has_reset, lacks_reset, mismatched;
-    uint32_t config; /* TTCCFF of $AA2 */
-
-    /* The host watchdog and the stored values. */
-    bool tripped, was_tripped, watchdog_on, watchdog_unsure;
-    uint32_t watchdog_tenths;
-    struct output_set storing;
-    struct output_set displaced; /* by a power-on value that is being stored */
-    bool power_on_asked, ramping;
-    int32_t slewed_to;
-
-    /* Running. */
-    struct dcon_cursor poll, check, write, blind;
-    nanos poll_at, polled_at, check_at, checked_at;
-    nanos read_at; /* the start of the last poll that was completed */
-    bool polled, checks_all, followed;
-    unsigned refreshes;
-    uint32_t commands; /* that wait to be sent */
-
-    /* The drivers' own. */
-    int32_t reading[MAX_CHANNELS];
-    uint8_t reading_faults[MAX_CHANNELS];
-    uint32_t wires;       /* $AAB */
-    uint32_t broken;      /* the inputs whose wires seemed so at the last poll */
-    uint32_t enabled;     /* $AA6 */
-    unsigned mask_digits; /* of the same; 0 if it has none */
-    bool has_wires, lacks_wires, signs, signs_sure, alarms;
-    uint32_t run_commands; /* the last start or stop of each counter */
-    struct output_set offsets;
-    nanos offset_at;
+    struct dcon_device device;
+    struct dcon_presence presence;
+    struct dcon_identity identity;
+    struct dcon_retries retries;
+    struct dcon_setup setup;
+    struct dcon_outputs outputs;
+    struct dcon_inputs inputs;
+    struct dcon_checks checks;
+    struct dcon_release release;
+    struct dcon_search search;
+    struct dcon_status status;
 };
 
-void dcon_module_start(struct dcon_module *module, struct dcon_shared *line,
+static inline const struct model *dcon_model(const struct dcon_module *module)
+{
+    return module->device.target.model;
+}
+
+static inline bool dcon_is_at_work(const struct dcon_module *module)
+{
+    return module->activity <= DCON_RUNNING;
+}
+
+/* MODULE starts zeroed but for its device's target, and its status's reporter and slot. */
+void dcon_module_start(struct dcon_module *module, const struct dcon_conf *conf,
                        const struct module_settings *settings);
 
 /* New settings take over once the safe values of the old ones are out. */
@@ -220,44 +84,42 @@ void dcon_module_want(struct dcon_module *module, const struct module_settings *
 /* COMMANDS are as control_commands() gives them. A module that is away misses any clearing. */
 void dcon_module_command(struct dcon_module *module, uint32_t commands);
 
-/* Makes what has been learned binding, so that a spare gets it too. */
-void dcon_module_keep(struct dcon_module *module);
+/* The port has come, or gone. */
+void dcon_module_port(struct dcon_module *module, bool open, nanos now);
 
-/* Stores the wished power-on values now, unless the module follows a master. */
-void dcon_module_store_power_on(struct dcon_module *module);
+/* Acts on its orders and the time, between two exchanges. FED says that the line is being fed. */
+void dcon_module_tick(struct dcon_module *module, bool fed, nanos now);
 
-/* A bit for each urgency at which it has work. DUE gets the time to look again, if that is sooner.
- */
-unsigned dcon_module_work(struct dcon_module *module, nanos *due);
+/* Until when its inputs are good, if they stay so for LIFE; NEVER if it shows none as good. */
+nanos dcon_module_good_until(const struct dcon_module *module, nanos life);
 
-/* False if it turns out to have nothing to ask. */
-bool dcon_module_ask(struct dcon_module *module, enum dcon_urgency urgency,
-                     struct dcon_request *request);
-
-/* False if the answer does not fit, which counts as silence. */
-bool dcon_module_answer(struct dcon_module *module, const struct dcon_request *request,
-                        enum dcon_outcome outcome, const char *data);
-
-/* It is amid something that should not wait for the other modules' turns. */
-bool dcon_module_keeps_turn(const struct dcon_module *module, enum dcon_urgency urgency);
-
-/* Its safe mode is one that has values to write. */
-bool dcon_has_safe_value(const struct dcon_module *module);
+/* Shows it as faulty once its answers are overdue. Returns when to call again. */
+nanos dcon_module_age(struct dcon_module *module, nanos life, nanos now);
 
 /* Some terminal is not yet where it should be. */
 bool dcon_module_owes_outputs(const struct dcon_module *module);
 
-/* Notes whether its inputs are overdue, whatever has held them up. If not, returns when they will
- * be. */
-nanos dcon_module_age(struct dcon_module *module);
+/* The values that may be written without waiting for an answer. */
+uint32_t dcon_module_releasable(const struct dcon_module *module);
 
-/* Looks it over at once for a trip or a loss of power. */
-void dcon_module_check(struct dcon_module *module);
+/* What the parts find. */
 
-/* The port has gone, or come. */
-void dcon_module_port(struct dcon_module *module, bool open);
+void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now);
 
-/* The rate and checksum that a request's variant stands for. */
-void dcon_variant(const struct dcon_conf *conf, unsigned variant, unsigned *baud, bool *checksum);
+/* Looks it over at once for a trip, a loss of power or a wrong output. */
+void dcon_module_suspect(struct dcon_module *module, nanos now);
+
+/* EVENT is EVENT_MODULE_RESET or EVENT_MODULE_TRIPPED. */
+void dcon_module_restore(struct dcon_module *module, enum event_id event, nanos now);
+
+/* Gives up for now on a module that is there, since REQUEST keeps ending in OUTCOME. */
+void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
+                         enum dcon_outcome outcome, const char *data, nanos now);
+
+/* The same, as the settings that it has been found with are of no use. */
+void dcon_module_unfit(struct dcon_module *module, const char *why, nanos now);
+
+/* Copies what the parts know into its report. */
+void dcon_module_publish(struct dcon_module *module);
 
 #endif

@@ -27,7 +27,7 @@ enum slot_status slot_status_of(const struct module_report *report)
         [MODULE_REFUSING] = SLOT_FAULT,
     };
 
-    bool doubtful = report->upset || report->stale;
+    bool doubtful = report->disturbed || report->stale;
 
     return doubtful && statuses[report->state] == SLOT_GOOD ? SLOT_FAULT : statuses[report->state];
 }

@@ -4,10 +4,13 @@
 
 #include "iomodules/rack/rack.h"
 
+#define LEAST_BUS_GRACE MS(50)
+
 void rack_line_init(struct rack_line *line, const struct dcon_conf *conf)
 {
     dcon_line_init(&line->dcon, conf);
     line->first = NULL;
+    line->stalls_at = NEVER;
 }
 
 static void add_module(struct rack *rack, struct dcon_line *line, size_t index)
@@ -16,11 +19,10 @@ static void add_module(struct rack *rack, struct dcon_line *line, size_t index)
     struct dcon_module *module = &rack->field.modules[index];
     struct module_settings settings = slot->settings;
 
-    module->model = &slot->model;
-    module->address = slot->address;
-    module->unit_slot = slot->unit_slot;
-    module->slot = (unsigned)index + 1;
-    module->reporter = rack->field.reporter;
+    module->device.target = (struct dcon_target){
+        .model = &slot->model, .address = slot->address, .unit_slot = slot->unit_slot};
+    module->status.slot = (unsigned)index + 1;
+    module->status.reporter = rack->field.reporter;
     if (!rack->conf.local)
         params_provisional(&slot->model, &settings);
     dcon_line_add(line, module, &settings);
@@ -77,7 +79,7 @@ static void take_setup(struct rack *rack, const struct rack_setup *setup)
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
         /* Local settings may have been completed by learning since. */
         struct module_settings settings =
-            rack->conf.local ? field->modules[i].wanted : setup->modules[i];
+            rack->conf.local ? field->modules[i].setup.wanted : setup->modules[i];
 
         settings.extended = setup->modules[i].extended;
         dcon_module_want(&field->modules[i], &settings);
@@ -91,8 +93,8 @@ static void take_outputs(struct rack *rack, const struct rack_outputs *outputs)
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
         struct dcon_module *module = &field->modules[i];
 
-        outputs_decode(module->model, &module->wanted, field->layout.order,
-                       outputs->bytes + field->layout.slots[i].output_at, &module->order);
+        outputs_decode(dcon_model(module), &module->setup.wanted, field->layout.order,
+                       outputs->bytes + field->layout.slots[i].output_at, &module->orders.outputs);
     }
 }
 
@@ -109,15 +111,34 @@ static void take_wishes(struct rack *rack, const struct rack_wishes *wishes)
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
         struct dcon_module *module = &rack->field.modules[i];
 
-        module->wish = wishes->slots[i];
-        if (wishes->asks[i] != rack->field.asks[i])
-            dcon_module_store_power_on(module);
+        dcon_setup_wish(&module->setup, &wishes->slots[i]);
+        module->orders.store_power_on |= wishes->asks[i] != rack->field.asks[i];
         rack->field.asks[i] = wishes->asks[i];
     }
 }
 
+/* The fault shows for a while after the bus thread is back, since only then can it be fetched. */
+static void note_stall(struct rack *rack, bool stalled, nanos now)
+{
+    struct rack_field *field = &rack->field;
+    bool drops_outputs = false;
+
+    for (size_t i = 0; (stalled || field->stalled) && i < rack->conf.slot_count; i++) {
+        struct dcon_module *module = &field->modules[i];
+
+        if (dcon_model(module)->outputs == 0 || !has_safe_values(&module->setup.settings))
+            continue;
+        dcon_status_alarm(&module->status, now);
+        drops_outputs = true;
+    }
+    if (drops_outputs && !field->stalled)
+        report(&field->reporter, EVENT_BUS_STALLED, NO_SLOT,
+               "the outputs go to their safe values, as the bus thread has stopped running");
+    field->stalled = stalled;
+}
+
 /* Outputs are looked at first, so that the set-up which they belong to has always been seen. */
-static void take_orders(struct rack *rack, const struct field_turn *turn)
+static void take_orders(struct rack *rack, const struct field_turn *turn, bool bus_hangs)
 {
     struct rack_field *field = &rack->field;
     bool new_outputs = mailbox_collect(&rack->outputs_box);
@@ -128,19 +149,19 @@ static void take_orders(struct rack *rack, const struct field_turn *turn)
         take_setup(rack, mailbox_value(&rack->setup_box));
 
     bool current = outputs->generation == field->generation;
-    bool following = outputs->following && current && turn->bus_alive && !turn->stopping;
+    bool ordered = outputs->following && current && !turn->stopping;
+    bool following = ordered && !bus_hangs;
 
     if (new_outputs && current)
         take_outputs(rack, outputs);
+    note_stall(rack, ordered && bus_hangs, turn->now);
     field->changed |= new_setup || following != field->following;
     field->view_is_old |= new_outputs;
     field->following = following;
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
-        field->modules[i].following = following;
-        /* The master's last outputs have been missed, so those in hand are not the ones to retain.
-         */
-        if (new_outputs && !current)
-            field->modules[i].followed = false;
+        field->modules[i].orders.following = following;
+        if (new_outputs)
+            field->modules[i].orders.current = current;
         take_commands(rack, i);
     }
     if (mailbox_collect(&rack->wishes_box))
@@ -150,21 +171,33 @@ static void take_orders(struct rack *rack, const struct field_turn *turn)
 /* What the old unit had set up in a module is kept in the state file, to be imposed on a spare. */
 static void keep_learned(struct rack *rack, struct dcon_module *module)
 {
-    if (!rack->conf.local || !module->settings.unset || !module->resolved || module->unsettled)
+    const struct model *model = dcon_model(module);
+    const struct dcon_setup *setup = &module->setup;
+    unsigned slot = module->status.slot;
+
+    if (!rack->conf.local || !setup->settings.unset || !setup->resolved || setup->unsettled)
         return;
     for (enum param_id id = 0; id < PARAM_COUNT; id++) {
         char values[EVENT_TEXT_SIZE];
         struct text text = TEXT_IN(values);
 
-        if (!(module->settings.unset >> id & 1))
+        if (!(setup->settings.unset >> id & 1))
             continue;
-        for (unsigned i = 0; i < param_count(module->model, id); i++)
-            text_add(&text, " %llX", (long long)param_get(module->model, &module->settings, id, i));
-        if (!report(&module->reporter, EVENT_STORE, module->slot, "slot%u.%s=%02X%s", module->slot,
-                    params[id].key, module->model->code, values))
+        for (unsigned i = 0; i < param_count(model, id); i++)
+            text_add(&text, " %llX", (long long)param_get(model, &setup->settings, id, i));
+        if (!report(&rack->field.reporter, EVENT_STORE, slot, "slot%u.%s=%02X%s", slot,
+                    params[id].key, model->code, values))
             return;
     }
-    dcon_module_keep(module);
+    dcon_setup_keep(&module->setup);
+}
+
+static void note_second_host(struct rack_field *field, bool heard)
+{
+    if (heard && !field->second_host)
+        report(&field->reporter, EVENT_SECOND_HOST, NO_SLOT,
+               "a second host is sending requests on the DCON line; disconnect it");
+    field->second_host = heard;
 }
 
 static void receive(void *driver, const struct line_input *input, nanos now)
@@ -172,18 +205,33 @@ static void receive(void *driver, const struct line_input *input, nanos now)
     dcon_line_receive(&((struct rack_line *)driver)->dcon, input, now);
 }
 
+/*
+ * Feeding stops with the bus thread's beat, but the outputs stay for as long as the modules' own
+ * watchdogs would leave them. The time runs from when this thread sees it: after a pause of the
+ * whole process, it may just have woken first.
+ */
+static bool bus_hangs(struct rack_line *line, const struct field_turn *turn)
+{
+    nanos grace = later(MS(line->dcon.conf.watchdog_ms) - BUS_ALIVE_WITHIN, LEAST_BUS_GRACE);
+
+    line->stalls_at = turn->bus_alive ? NEVER : earlier(line->stalls_at, turn->now + grace);
+    return turn->now >= line->stalls_at;
+}
+
 static nanos take_turn(void *driver, struct field_turn *turn)
 {
     struct rack_line *line = driver;
+    bool hangs = bus_hangs(line, turn);
 
     for (struct rack *rack = line->first; rack; rack = rack->next)
-        take_orders(rack, turn);
+        take_orders(rack, turn, hangs);
 
-    nanos due = dcon_line_turn(&line->dcon, turn);
+    nanos due = earlier(dcon_line_turn(&line->dcon, turn), hangs ? NEVER : line->stalls_at);
 
     for (struct rack *rack = line->first; rack; rack = rack->next) {
         for (size_t i = 0; i < rack->conf.slot_count; i++)
             keep_learned(rack, &rack->field.modules[i]);
+        note_second_host(&rack->field, line->dcon.counts.second_host);
         rack_publish(rack, &line->dcon, turn->now, &due);
     }
     return due;

@@ -3,7 +3,9 @@
 #ifndef IOMODULES_RACK_PROFILE_H
 #define IOMODULES_RACK_PROFILE_H
 
-#include "iomodules/dcon/module.h"
+#include "iomodules/dcon/conf.h"
+#include "iomodules/dcon/guard.h"
+#include "iomodules/dcon/status.h"
 
 enum {
     RACK_MAX_SLOTS = 32,

@@ -10,15 +10,16 @@
 
 static void encode_safe(const struct dcon_module *module, struct byte_order order, uint8_t *bytes)
 {
-    const struct output_set *written = &module->report.written;
-
+    const struct model *model = dcon_model(module);
+    const struct module_settings *settings = &module->setup.settings;
+    const struct output_set *written = &module->status.report.written;
     int32_t values[MAX_CHANNELS] = {0};
 
-    for (unsigned i = 0; i < model_output_values(module->model); i++)
-        values[i] = dcon_has_safe_value(module) ? safe_value(module->model, &module->settings, i)
-                    : set_has(written, i)       ? written->values[i]
-                                                : 0;
-    outputs_encode(module->model, order, values, bytes);
+    for (unsigned i = 0; i < model_output_values(model); i++)
+        values[i] = has_safe_values(settings) ? safe_value(model, settings, i)
+                    : set_has(written, i)     ? written->values[i]
+                                              : 0;
+    outputs_encode(model, order, values, bytes);
 }
 
 static void encode_slot(struct rack_field *field, size_t index)
@@ -27,8 +28,8 @@ static void encode_slot(struct rack_field *field, size_t index)
     const struct slot_layout *slot = &field->layout.slots[index];
 
     if (slot->input_len > 0)
-        inputs_encode(module->model, slot->extended, field->layout.order, &module->report.inputs,
-                      field->inputs.bytes + slot->input_at);
+        inputs_encode(dcon_model(module), slot->extended, field->layout.order,
+                      &module->status.report.inputs, field->inputs.bytes + slot->input_at);
     encode_safe(module, field->layout.order, field->inputs.safe_outputs + slot->output_at);
 }
 
@@ -40,7 +41,7 @@ static bool pace_faults(struct rack_field *field, size_t index, bool may_report)
     bool news = false;
 
     for (unsigned i = 0; i < MAX_CHANNELS; i++) {
-        uint8_t fault = (uint8_t)reported_fault(&module->report, &module->settings, i);
+        uint8_t fault = (uint8_t)reported_fault(&module->status.report, &module->setup.settings, i);
 
         if (fault && fault != shown[i])
             unreported[i] = fault;
@@ -68,7 +69,7 @@ static void update_diag(struct rack *rack, nanos now)
     bool may_report = now >= field->report_at;
 
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
-        const struct module_report *report = &field->modules[i].report;
+        const struct module_report *report = &field->modules[i].status.report;
 
         diag.not_ready = diag.not_ready || report->state == MODULE_STARTING;
         field->shown[i].status = slot_status_of(report);
@@ -77,6 +78,9 @@ static void update_diag(struct rack *rack, nanos now)
     }
     if (field->generation > 0)
         diagnosis_encode(&rack->conf, &field->layout, field->shown, &diag);
+    /* A master may read records as soon as the station is ready, and they come from the view. */
+    if (field->inputs.diag.not_ready && !diag.not_ready)
+        field->view_at = now;
     if (diags_differ(&diag, &field->inputs.diag))
         field->inputs.diag = diag;
 }
@@ -86,9 +90,9 @@ static void post_inputs(struct rack *rack, nanos now)
     struct rack_field *field = &rack->field;
 
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
-        if (field->changed || field->modules[i].changed)
+        if (field->changed || field->modules[i].status.changed)
             encode_slot(field, i);
-        field->modules[i].changed = false;
+        field->modules[i].status.changed = false;
     }
     update_diag(rack, now);
     field->inputs.generation = field->generation;
@@ -107,20 +111,19 @@ static void post_view(struct rack *rack, const struct dcon_line *line, nanos now
 
     view->following = field->following;
     view->layout = field->layout;
-    view->requests = line->requests;
-    view->misses = line->misses;
+    view->line = line->counts;
     memcpy(view->inputs, field->inputs.bytes, sizeof(view->inputs));
     memcpy(view->outputs, field->following ? outputs->bytes : field->inputs.safe_outputs,
            sizeof(view->outputs));
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
         const struct dcon_module *module = &field->modules[i];
+        const struct dcon_setup *setup = &module->setup;
         const struct module_settings *settings =
-            module->unsettled ? &module->wanted : &module->settings;
+            setup->unsettled ? &setup->wanted : &setup->settings;
 
-        view->slots[i].report = module->report;
+        view->slots[i].report = module->status.report;
         view->slots[i].settings = *settings;
-        view->slots[i].settings_known =
-            !settings->unset || (module->resolved && !module->unsettled);
+        view->slots[i].settings_known = !settings->unset || (setup->resolved && !setup->unsettled);
     }
     mailbox_post(&rack->view_box);
     field->view_is_old = false;
@@ -134,12 +137,13 @@ void rack_publish(struct rack *rack, const struct dcon_line *line, nanos now, na
 
     field->inputs.stale_at = now + IMAGE_LIFE;
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
-        nanos stale_at = dcon_module_age(&field->modules[i]);
+        const struct dcon_module *module = &field->modules[i];
 
         /* A thread that runs reports the one module before the whole image lapses. */
-        if (stale_at != NEVER)
-            field->inputs.stale_at = earlier(field->inputs.stale_at, stale_at + 2 * IMAGE_GAP);
-        changed = changed || field->modules[i].changed;
+        if (!module->status.report.stale)
+            field->inputs.stale_at = earlier(
+                field->inputs.stale_at, dcon_module_good_until(module, dcon_line_input_life(line)));
+        changed = changed || field->modules[i].status.changed;
     }
     if (changed)
         post_inputs(rack, now);

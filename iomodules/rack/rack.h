@@ -34,12 +34,11 @@ struct rack_inputs {
 };
 
 struct rack_view {
-
     bool following;
     struct rack_layout layout;
     uint8_t inputs[DP_MAX_DATA];
     uint8_t outputs[DP_MAX_DATA]; /* the master's, or what stands in for them */
-    uint64_t requests, misses;    /* of the whole line */
+    struct dcon_line_counts line;
     struct slot_view {
         struct module_report report;
         struct module_settings settings;
@@ -74,6 +73,8 @@ struct rack_field {
     struct station_settings station;
     struct rack_layout layout;
     bool following;
+    bool stalled;     /* it would follow, but the bus thread has not run for too long */
+    bool second_host; /* has been logged */
     struct dcon_module modules[RACK_MAX_SLOTS];
     unsigned asks[RACK_MAX_SLOTS];
     struct slot_diagnosis shown[RACK_MAX_SLOTS];
@@ -104,6 +105,7 @@ struct rack {
 struct rack_line {
     struct dcon_line dcon;
     struct rack *first;
+    nanos stalls_at; /* when a bus thread that has stopped counts as hung; NEVER while it runs */
 };
 
 extern const struct dp_app_ops rack_app_ops;  /* on a struct rack */

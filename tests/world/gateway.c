@@ -135,6 +135,7 @@ static void start_line(struct line *line)
     struct dcon_conf conf = {.baud = line->sim.conf.baud,
                              .checksum = line->sim.conf.checksum,
                              .timeout_ms = 50,
+                             .retries = 3,
                              .watchdog_ms = (unsigned)in_ms(line->watchdog),
                              .spare_address = DCON_NO_ADDRESS};
 

@@ -125,10 +125,18 @@ static enum probe_result await_reply(struct probe *probe, const char *request)
     return foreign > STRAY_BYTES ? PROBE_GARBLED : PROBE_SILENT;
 }
 
-enum probe_result probe_ask(struct probe *probe, unsigned address, const char *command)
+enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_command command,
+                            const char *data)
 {
+    const struct dcon_target target = {.address = address};
+    struct dcon_request asked;
     char request[DCON_FRAME_SIZE];
-    size_t len = dcon_frame(request, command, address, probe->setting.checksum);
+
+    if (!dcon_request(&asked, &target, command, 0))
+        return PROBE_SILENT;
+    dcon_data(&asked, "%s", data);
+
+    size_t len = dcon_spell(request, &target, &asked, probe->setting.checksum);
 
     discard_until(probe, clock_now());
     if (!probe_goes_on(probe) ||
@@ -139,7 +147,7 @@ enum probe_result probe_ask(struct probe *probe, unsigned address, const char *c
 
 static enum probe_result name_once(struct probe *probe, unsigned address, char *name)
 {
-    enum probe_result result = probe_ask(probe, address, "$M");
+    enum probe_result result = probe_ask(probe, address, DCON_READ_NAME, "");
     const char *reply = probe->receiver.text;
     uint32_t from;
 
@@ -165,7 +173,7 @@ static bool config_once(struct probe *probe, unsigned address, uint32_t *number)
 {
     const char *reply = probe->receiver.text;
 
-    return probe_ask(probe, address, "$2") == PROBE_ANSWERED && reply[0] == '!' &&
+    return probe_ask(probe, address, DCON_READ_CONFIG, "") == PROBE_ANSWERED && reply[0] == '!' &&
            dcon_number(reply + 1, CONFIG_DIGITS, 16, number) &&
            (address == 0 || *number >> 24 == address);
 }

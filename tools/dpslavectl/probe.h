@@ -4,7 +4,7 @@
 #define TOOLS_DPSLAVECTL_PROBE_H
 
 #include "daemon/port/port.h"
-#include "iomodules/dcon/frame.h"
+#include "iomodules/dcon/commands.h"
 #include "tools/dpslavectl/options.h"
 
 enum {
@@ -54,8 +54,9 @@ bool probe_goes_on(const struct probe *probe);
 /* False if the port cannot make the rate. */
 bool probe_tune(struct probe *probe, struct probe_setting setting);
 
-/* COMMAND is as for dcon_frame(). An answer is in probe->receiver.text until the next call. */
-enum probe_result probe_ask(struct probe *probe, unsigned address, const char *command);
+/* COMMAND is one that needs no model. An answer is in probe->receiver.text until the next call. */
+enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_command command,
+                            const char *data);
 
 /* Asks whether a module is there. NAME is empty for one that refuses to give it. */
 enum probe_result probe_name(struct probe *probe, unsigned address, char name[DCON_FRAME_SIZE]);

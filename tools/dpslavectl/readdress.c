@@ -124,14 +124,14 @@ static bool verify(struct move *move)
 static bool write_is_refused(struct move *move)
 {
     const struct probe_config *new = &move->new;
-    char command[DCON_COMMAND_SIZE];
+    char data[DCON_DATA_SIZE];
 
-    snprintf(command, sizeof(command), "%%%02X%02X%02X%02X", new->address, new->type, new->line,
+    snprintf(data, sizeof(data), "%02X%02X%02X%02X", new->address, new->type, new->line,
              new->format);
     probe_tune(&move->probe, move->found);
     move->probe.patience += STORE_TIME;
 
-    enum probe_result result = probe_ask(&move->probe, move->from, command);
+    enum probe_result result = probe_ask(&move->probe, move->from, DCON_STORE_CONFIG, data);
 
     move->probe.patience -= STORE_TIME;
     return result == PROBE_ANSWERED && move->probe.receiver.text[0] == '?';

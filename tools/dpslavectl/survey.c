@@ -79,9 +79,9 @@ static json_t *add_entry(const struct probe *probe, unsigned address, const char
 }
 
 /* What follows "!AA"; "" without such a reply. */
-static const char *read_text(struct probe *probe, unsigned address, const char *command)
+static const char *read_text(struct probe *probe, unsigned address, enum dcon_command command)
 {
-    const char *text = probe_ask(probe, address, command) == PROBE_ANSWERED
+    const char *text = probe_ask(probe, address, command, "") == PROBE_ANSWERED
                            ? dcon_accepted(probe->receiver.text, address)
                            : NULL;
 
@@ -93,13 +93,15 @@ static void survey_unit(struct probe *probe, unsigned address, json_t *modules)
 {
     char series[2 * SLOTS_PER_LIST + 1] = "", name[DCON_FRAME_SIZE];
 
-    if (probe_ask(probe, address, "$T2") == PROBE_ANSWERED && probe->receiver.text[0] == '>')
+    if (probe_ask(probe, address, DCON_LIST_SERIES, "") == PROBE_ANSWERED &&
+        probe->receiver.text[0] == '>')
         snprintf(series, sizeof(series), "%.8s", probe->receiver.text + 1);
     for (size_t slot = 0; series[slot]; slot++) {
         if (series[slot] == 'F')
             continue;
 
-        const char *list = read_text(probe, address, slot < SLOTS_PER_LIST ? "$T" : "$T1");
+        const char *list = read_text(
+            probe, address, slot < SLOTS_PER_LIST ? DCON_LIST_LOW_SLOTS : DCON_LIST_HIGH_SLOTS);
 
         snprintf(name, sizeof(name), "%s%.2s", series[slot] == '1' ? "80" : "870",
                  strlen(list) == 2 * SLOTS_PER_LIST ? list + 2 * (slot % SLOTS_PER_LIST) : "??");
@@ -130,7 +132,7 @@ void survey_module(struct probe *probe, unsigned address, const char *name, json
     struct probe_config config;
     bool known = probe_config(probe, address, &config);
     json_t *entry = add_entry(probe, address, name, known ? config.type : NO_TYPE, modules);
-    const char *firmware = read_text(probe, address, "$F");
+    const char *firmware = read_text(probe, address, DCON_READ_FIRMWARE);
 
     if (*firmware)
         json_object_set_new(entry, "firmware", json_string(firmware));

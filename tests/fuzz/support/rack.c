@@ -48,7 +48,11 @@ static bool choose_conf(struct tape *tape)
     conf->local = flags & 1;
     conf->settings.little_endian = flags & 2;
     conf->line =
-        (struct dcon_conf){115200, flags & 4, .timeout_ms = 30, .watchdog_ms = 1000,
+        (struct dcon_conf){115200,
+                           flags & 4,
+                           .timeout_ms = 30,
+                           .retries = 3,
+                           .watchdog_ms = 1000,
                            .spare_address = flags & 8 ? RACK_SPARE_ADDRESS : DCON_NO_ADDRESS};
     sim_line_init(&rack_bench.sim, &(struct sim_line_conf){115200, flags & 4, .unpaced = true});
     for (size_t count = min_size(1 + (flags >> 4) % 3, conf->profile->slots); count > 0; count--) {

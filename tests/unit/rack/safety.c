@@ -108,17 +108,12 @@ static void stop(void)
     vrack.halted = true;
 }
 
-static void hang_the_bus_thread(void)
-{
-    vrack.turn.bus_alive = false;
-}
-
 Test(rack_safety, every_cause_writes_the_safe_values_at_once)
 {
     static void (*const causes[])(void) = {
         clear,  fall_silent,           send_empty_telegram,   send_wrong_length,
         unlock, send_wrong_parameters, send_other_parameters, lose_the_bus_port,
-        stop,   hang_the_bus_thread,
+        stop,
     };
 
     for (size_t i = 0; i < COUNT(causes); i++)

@@ -1,0 +1,181 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "daemon/kinds/rack_load.h"
+
+#include <string.h>
+
+#include "iomodules/dcon/timing.h"
+
+enum {
+    ADVISED_RETRIES = 2,
+    MOST_ADVISED_WATCHDOG_MS = 4000 /* a start may wait a quarter longer than that */
+};
+
+struct line_load {
+    struct dcon_scan scan, extended_scan;
+    nanos least_watchdog, advised_watchdog, longest_exchange;
+    nanos safe_time, unguarded_time; /* to write all safe values, and those with no watchdog */
+    unsigned stations;
+    bool guarded;
+};
+
+bool rack_shares_line(const struct station_conf *a, const struct station_conf *b)
+{
+    return a->profile->kind == b->profile->kind && strcmp(a->port.device, b->port.device) == 0;
+}
+
+const char *rack_caution(const struct model *model, const struct module_settings *settings)
+{
+    if (model->outputs > 0 && !model_guards_itself(model))
+        return "has no host watchdog for its outputs: if dpslaved dies or the line is cut, they "
+               "stay as they are";
+    if (model->outputs > 0 && settings->values[PARAM_SAFE][0] == SAFE_RETAIN)
+        return "retains its outputs on any failure, and so has its host watchdog off";
+    return NULL;
+}
+
+static void add_slot(const struct dcon_conf *line, const struct slot_conf *slot,
+                     struct line_load *load)
+{
+    const struct model *model = &slot->model;
+    nanos safe_time = has_safe_values(&slot->settings)
+                          ? dcon_write_time(line, model) * model_output_values(model)
+                          : 0;
+
+    dcon_scan_add(&load->scan, line, model, dcon_poll_time(line, model, false));
+    dcon_scan_add(&load->extended_scan, line, model,
+                  dcon_poll_time(line, model, model_variant(model)));
+    load->least_watchdog = later(load->least_watchdog, dcon_least_watchdog(line, model));
+    load->advised_watchdog = later(load->advised_watchdog, dcon_advised_watchdog(line, model));
+    load->longest_exchange = later(load->longest_exchange, dcon_longest_exchange(line, model));
+    load->safe_time += safe_time;
+    load->unguarded_time += model_guards_itself(model) ? 0 : safe_time;
+    load->guarded |= model_has_safe_values(model) && !rack_caution(model, &slot->settings);
+}
+
+static void add_rack(const struct rack_conf *rack, struct line_load *load)
+{
+    for (size_t i = 0; i < rack->slot_count; i++)
+        add_slot(&rack->line, &rack->slots[i], load);
+    load->stations++;
+}
+
+/* Of CONF and the other stations of CONTEXT on its port. */
+static struct line_load load_of(const struct conf_context *context, const struct station_conf *conf)
+{
+    struct line_load load = {0};
+
+    for (const struct station_conf *other = context->stations;
+         other < context->stations + context->station_count; other++)
+        if (other != conf && rack_shares_line(other, conf))
+            add_rack(other->own, &load);
+    add_rack(conf->own, &load);
+    return load;
+}
+
+static long long whole_ms(nanos time, nanos step)
+{
+    return (time + step - 1) / step * step / MS(1);
+}
+
+static void check_watchdog(const struct dcon_conf *line, const struct line_load *load,
+                           const struct group *keys)
+{
+    if (MS(line->watchdog_ms) < load->least_watchdog)
+        group_problem(keys, "module_watchdog_ms",
+                      "at %u bit/s with timeout_ms = %u, this line is too slow to feed a module "
+                      "watchdog of %u ms; set module_watchdog_ms = %lld or more, or raise baud",
+                      line->baud, line->timeout_ms, line->watchdog_ms,
+                      whole_ms(load->least_watchdog, MS(100)));
+    else if (MS(line->watchdog_ms) < load->advised_watchdog)
+        group_warning(keys, "module_watchdog_ms",
+                      "while one module stores a setting, the others may trip with a watchdog of "
+                      "%u ms; set module_watchdog_ms = %lld or more",
+                      line->watchdog_ms, whole_ms(load->advised_watchdog, MS(100)));
+    else if (line->watchdog_ms > MOST_ADVISED_WATCHDOG_MS)
+        group_warning(keys, "module_watchdog_ms",
+                      "an output module that is missing at the start keeps the whole line waiting "
+                      "for %u ms; set module_watchdog_ms = %d or less to keep that within 5 s",
+                      line->watchdog_ms * 5 / 4, MOST_ADVISED_WATCHDOG_MS);
+}
+
+static void check_input_life(const struct dcon_conf *line, struct dcon_scan scan,
+                             const struct group *keys)
+{
+    nanos life = dcon_input_life(line, scan);
+
+    if (scan.time > 0 && life > dcon_input_bound(line, scan))
+        group_warning(keys, "baud",
+                      "at %u bit/s, an input may be %lld ms old and still count as good; raise "
+                      "baud if that is too long",
+                      line->baud, whole_ms(life, MS(10)));
+}
+
+void rack_check_load(const struct conf_context *context, const struct station_conf *conf,
+                     const struct group *port_keys)
+{
+    const struct dcon_conf *line = &((const struct rack_conf *)conf->own)->line;
+    struct line_load load = load_of(context, conf);
+
+    if (load.guarded)
+        check_watchdog(line, &load, port_keys);
+    check_input_life(line, load.scan, port_keys);
+    if (line->retries < ADVISED_RETRIES)
+        group_warning(port_keys, "retries",
+                      "with retries = %u, two lost replies in a row drop a module's outputs; set "
+                      "retries = %d or more",
+                      line->retries, ADVISED_RETRIES);
+}
+
+/*
+ * The exchange in hand ends first. Alone on its line, a station then stops feeding, and writes to
+ * the modules without a watchdog first. Beside another, it leaves room for the polls.
+ */
+static nanos worst_safe_time(const struct dcon_conf *line, const struct line_load *load)
+{
+    nanos scan = load->extended_scan.time;
+    nanos between_scans = later(dcon_last_poll_patience(line, load->extended_scan) - scan, MS(1));
+    nanos polls = (load->safe_time / between_scans + 1) * scan;
+    nanos writing = load->longest_exchange + load->safe_time;
+
+    if (load->stations > 1)
+        return writing + polls + writing / dcon_feed_gap(line) * dcon_feed_time(line);
+    return later(earlier(writing, MS(line->watchdog_ms)),
+                 load->longest_exchange + load->unguarded_time);
+}
+
+/* A watchdog runs from the last feed, which may have had to wait for an exchange. */
+static nanos longest_pause(const struct dcon_conf *line, const struct line_load *load)
+{
+    return later(MS(line->watchdog_ms) - dcon_feed_gap(line) - load->longest_exchange, 0);
+}
+
+static void describe_times(const struct dcon_conf *line, const struct line_load *load,
+                           struct text *lines)
+{
+    text_add(lines, "scan time of this DCON line: about %.1f ms", (double)load->scan.time / MS(1));
+    if (load->extended_scan.time > load->scan.time)
+        text_add(lines, ", or %.1f ms with all counters and CJC",
+                 (double)load->extended_scan.time / MS(1));
+    text_add(lines, "\n");
+    if (load->safe_time > 0)
+        text_add(lines, "worst time until all outputs are safe: %lld ms\n",
+                 whole_ms(worst_safe_time(line, load), MS(10)));
+    if (load->guarded)
+        text_add(lines, "module watchdog: %u ms\nlongest pause that trips no module: %lld ms\n",
+                 line->watchdog_ms, (long long)(longest_pause(line, load) / MS(10) * 10));
+}
+
+void rack_describe(const struct conf_context *context, const struct station_conf *conf,
+                   struct text *lines)
+{
+    const struct rack_conf *rack = conf->own;
+    struct line_load load = load_of(context, conf);
+
+    describe_times(&rack->line, &load, lines);
+    for (size_t i = 0; i < rack->slot_count; i++) {
+        const char *caution = rack_caution(&rack->slots[i].model, &rack->slots[i].settings);
+
+        if (caution)
+            text_add(lines, "slot %zu: the %s %s\n", i + 1, rack->slots[i].model.name, caution);
+    }
+}

@@ -1,0 +1,247 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/answers.h"
+
+enum {
+    QUICK_TRIES = 3 /* two failures in a row prove nothing about a command */
+};
+
+#define RETRY_GAP MS(150) /* after the quick tries, to outlast a burst of noise */
+/* A full rack that is missing at the start would take longer than a PLC should have to wait. */
+#define LONGEST_UNKNOWN MS(3000)
+
+static bool drives(const struct dcon_errand *errand)
+{
+    return dcon_effect(errand->request.command) == DCON_DRIVES;
+}
+
+void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    bool for_setup = errand->asker == DCON_FOR_SETUP;
+
+    if (drives(errand))
+        dcon_outputs_sent(&module->outputs, &errand->request);
+    if (errand->asker == DCON_FOR_CHECKS)
+        dcon_checks_sent(&module->checks, dcon_model(module), now);
+    if (for_setup)
+        dcon_setup_sent(&module->setup, &errand->request, now);
+    /* A new range and the end of a trip both move the terminals. */
+    if (for_setup && dcon_writes_eeprom(errand->request.command) &&
+        (module->setup.stage == DCON_CONFIGURE || errand->request.command == DCON_CLEAR_TRIP))
+        dcon_outputs_forget(&module->outputs);
+}
+
+static void miss(const struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    bool overdue = module->presence.state == DCON_UNKNOWN && module->presence.misses > 0 &&
+                   now >= module->since + LONGEST_UNKNOWN;
+    bool counts = !errand->brief || module->activity == DCON_AWAY;
+
+    dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
+    module->retries.ready_at = now + (module->presence.misses >= QUICK_TRIES ? RETRY_GAP : 0);
+}
+
+static void take_name(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+    bool known = module->presence.state == DCON_PRESENT || module->presence.state == DCON_IN_DOUBT;
+    enum dcon_naming naming = answer->outcome != DCON_ANSWERED
+                                  ? DCON_NO_NAME
+                                  : dcon_identity_take(&module->identity, &module->device.target,
+                                                       &errand->request, answer->data, known);
+
+    module->identity.listed = naming == DCON_HALF_NAME;
+    if (naming == DCON_NO_NAME)
+        miss(errand, answer->now);
+    else if (naming != DCON_HALF_NAME)
+        dcon_module_witness(module, naming == DCON_OWN_NAME ? DCON_NAMED : DCON_MISNAMED,
+                            answer->now);
+    /* Someone may be putting another module in its place, so any sign of one ends the rounds. */
+    if (module->activity == DCON_AWAY && answer->now < module->release.until &&
+        answer->outcome != DCON_ANSWERED && module->identity.sayings == 0)
+        dcon_release_round(&module->release, dcon_module_releasable(module), answer->now);
+    if (dcon_is_at_work(module))
+        module->release.until = 0;
+}
+
+static void take_finding(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+    char words[DCON_NOTE_SIZE];
+    struct text text = TEXT_IN(words);
+    enum dcon_finding finding =
+        dcon_search_take(&module->search, &module->device.target, module->conf, errand->manner,
+                         answer->outcome == DCON_ANSWERED ? answer->data : NULL, &text);
+
+    if (finding == DCON_FOUND_MISMATCH)
+        dcon_status_set(&module->status, MODULE_OFFLINE, EVENT_MODULE_MISMATCH, answer->now, "%s",
+                        words);
+    else if (finding == DCON_FOUND_SPARE)
+        dcon_status_spare(&module->status, errand->request.address);
+}
+
+/* A poll of a digital module shows its outputs too. False if DATA makes no sense. */
+static bool take_read_back(struct dcon_module *module, const struct dcon_request *request,
+                           const char *data, nanos now)
+{
+    int32_t value;
+
+    if (!family_of(&module->device)->parse(&module->device, request, data, &value))
+        return false;
+    if (dcon_outputs_read(&module->outputs, request->item, value, now))
+        dcon_checks_hurry(&module->checks, now);
+    return true;
+}
+
+static bool take_poll(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+    const struct model *model = dcon_model(module);
+    bool is_first = module->inputs.position == 0;
+
+    if (!dcon_inputs_take(&module->inputs, &module->device, &errand->request, answer->data,
+                          answer->asked_at, answer->chars))
+        return false;
+    if (is_first && model->family == FAMILY_DIGITAL && model->outputs > 0)
+        take_read_back(module, &errand->request, answer->data, answer->now);
+    /* A command that is given by its level is repeated after each round. */
+    if (module->inputs.position == 0 && module->orders.following && !module->setup.unsettled)
+        module->device.commands |=
+            control_commands(model, &module->setup.settings, module->orders.outputs.control, NULL) &
+            ~module->counters_run;
+    return true;
+}
+
+static bool take_check(struct dcon_module *module, const struct dcon_request *request,
+                       const char *data, nanos now)
+{
+    if (request->command == DCON_READ_WIRES)
+        return dcon_take_wires(&module->device, request, data);
+    if (request->command == DCON_READ_RESET && *data == '1')
+        dcon_module_restore(module, EVENT_MODULE_RESET, now);
+    else if (request->command == DCON_READ_STATUS && dcon_shows_trip(data))
+        dcon_module_restore(module, EVENT_MODULE_TRIPPED, now);
+    return true;
+}
+
+/* The answer's data is NULL if the asker has to do without. False if it makes no sense. */
+static bool hand_over(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+    const struct dcon_request *request = &errand->request;
+    const char *data = answer->data;
+
+    switch (errand->asker) {
+    case DCON_FOR_SETUP:
+        return dcon_setup_take(&module->setup, request, data, answer->now);
+    case DCON_FOR_INPUTS:
+        return take_poll(errand, answer);
+    case DCON_FOR_CHECKS:
+        return !data || take_check(module, request, data, answer->now);
+    case DCON_FOR_CONTROL:
+        if (!data)
+            dcon_status_offset_refused(&module->status, request->value);
+        family_of(&module->device)->controlled(&module->device, request, answer->now);
+        return true;
+    default:
+        return !data || drives(errand) || take_read_back(module, request, data, answer->now);
+    }
+}
+
+static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+
+    if (!hand_over(errand, answer))
+        return false;
+    if (drives(errand))
+        dcon_outputs_written(&module->outputs, &errand->request, answer->now);
+    module->retries.failures[errand->request.command] = 0;
+    module->device.support[errand->request.command] = DCON_SUPPORTED;
+    return true;
+}
+
+/* Once it has answered a command, silence is a fault and no longer a matter of its firmware. */
+static bool can_do_without(const struct dcon_errand *errand)
+{
+    const struct dcon_request *request = &errand->request;
+
+    return request->optional && (errand->asker == DCON_FOR_CONTROL ||
+                                 errand->module->device.support[request->command] == DCON_UNTRIED);
+}
+
+static void do_without(const struct dcon_errand *errand, struct dcon_answer answer)
+{
+    answer.data = NULL;
+    errand->module->device.support[errand->request.command] = DCON_LACKING;
+    errand->module->retries.failures[errand->request.command] = 0;
+    hand_over(errand, &answer);
+}
+
+/* Between two tries the module has given its name, so it is the command that fails. */
+static void count_failure(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+    enum dcon_command command = errand->request.command;
+    unsigned failures = ++module->retries.failures[command];
+
+    if (failures < QUICK_TRIES)
+        return;
+    if (can_do_without(errand)) {
+        do_without(errand, *answer);
+    } else if (failures > module->conf->retries) {
+        module->device.support[command] = DCON_UNTRIED;
+        dcon_module_give_up(module, &errand->request, answer->outcome, answer->data, answer->now);
+    } else {
+        module->retries.ready_at = answer->now + RETRY_GAP;
+    }
+}
+
+/* A bare "!" may as well be noise, so only the module's own status proves a trip. */
+static void fail(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    struct dcon_module *module = errand->module;
+
+    if (errand->asker == DCON_FOR_SETUP)
+        dcon_setup_failed(&module->setup, &errand->request, answer->outcome);
+    if (answer->outcome == DCON_IGNORED && module->activity == DCON_RUNNING) {
+        module->retries.ignored = true;
+        dcon_checks_hurry(&module->checks, answer->now);
+    } else if (answer->outcome == DCON_IGNORED && errand->asker == DCON_FOR_OUTPUTS) {
+        module->outputs.masters &= ~(1U << errand->request.item);
+    } else {
+        miss(errand, answer->now);
+    }
+    if (dcon_is_at_work(module))
+        count_failure(errand, answer);
+}
+
+static enum dcon_outcome take_work(const struct dcon_errand *errand, struct dcon_answer *answer)
+{
+    const struct dcon_family *family = family_of(&errand->module->device);
+
+    if (drives(errand) && family->written && answer->outcome != DCON_IGNORED)
+        family->written(&errand->module->device, answer->outcome == DCON_ANSWERED);
+    if (answer->outcome == DCON_ANSWERED && !succeed(errand, answer))
+        answer->outcome = DCON_MISFIT;
+    if (answer->outcome != DCON_ANSWERED)
+        fail(errand, answer);
+    return answer->outcome;
+}
+
+enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon_answer answer)
+{
+    struct dcon_module *module = errand->module;
+
+    if (errand->asker == DCON_FOR_IDENTITY)
+        take_name(errand, &answer);
+    else if (errand->asker == DCON_FOR_SEARCH)
+        take_finding(errand, &answer);
+    else if (errand->asker == DCON_FOR_RELEASE)
+        dcon_release_done(&module->release, &errand->request, module->conf, answer.now);
+    else
+        take_work(errand, &answer);
+    dcon_module_publish(module);
+    return answer.outcome;
+}

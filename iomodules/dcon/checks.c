@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/checks.h"
+
+enum step {
+    POWER,
+    TRIP,
+    LOOPS,
+    STEPS
+};
+
+/* A poll shows that a module is there, and what its outputs are, so its checks can be rarer. */
+static nanos gap_of(const struct model *model)
+{
+    return model->inputs == 0 ? MS(450) : model->outputs > 0 ? MS(1000) : MS(2500);
+}
+
+void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now)
+{
+    *checks = (struct dcon_checks){.ready_at = now + gap_of(model)};
+}
+
+void dcon_checks_hurry(struct dcon_checks *checks, nanos now)
+{
+    *checks = (struct dcon_checks){.urgent = true, .ready_at = now};
+}
+
+static bool ask_step(enum step step, const struct dcon_device *device, struct dcon_request *request)
+{
+    const struct model *model = device->target.model;
+
+    if (step == POWER)
+        return dcon_device_request(request, device, DCON_READ_RESET, 0, OPTIONAL) ||
+               dcon_device_request(request, device, DCON_READ_NAME, 0, NEEDED);
+    if (step == TRIP)
+        return model_guards_itself(model) &&
+               dcon_device_request(request, device, DCON_READ_STATUS, 0, NEEDED);
+    return model->family == FAMILY_ANALOG_OUT &&
+           dcon_device_request(request, device, DCON_READ_WIRES, 0, OPTIONAL);
+}
+
+bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *device, nanos now,
+                     struct dcon_request *request)
+{
+    for (; checks->step < STEPS; checks->step++)
+        if (ask_step(checks->step, device, request))
+            return true;
+    if (checks->urgent) {
+        dcon_checks_restart(checks, device->target.model, now);
+        return false;
+    }
+    checks->step = POWER;
+    return ask_step(POWER, device, request);
+}
+
+void dcon_checks_sent(struct dcon_checks *checks, const struct model *model, nanos now)
+{
+    checks->step++;
+    checks->ready_at = checks->urgent ? now : now + gap_of(model);
+}

@@ -1,0 +1,26 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The questions that show whether a working module has tripped, lost power or gone. */
+#ifndef IOMODULES_DCON_CHECKS_H
+#define IOMODULES_DCON_CHECKS_H
+
+#include "iomodules/dcon/device.h"
+
+/* Starts zeroed. */
+struct dcon_checks {
+    unsigned step;
+    bool urgent; /* all are to be made now; otherwise they go one at a time */
+    nanos ready_at;
+};
+
+void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now);
+void dcon_checks_hurry(struct dcon_checks *checks, nanos now);
+
+/*
+ * Makes the next request. DCON_READ_NAME stands for asking who is there, which is the check for a
+ * module that cannot tell of a power-up. False once the urgent ones are done.
+ */
+bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *device, nanos now,
+                     struct dcon_request *request);
+void dcon_checks_sent(struct dcon_checks *checks, const struct model *model, nanos now);
+
+#endif

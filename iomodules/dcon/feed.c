@@ -1,0 +1,61 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/feed.h"
+
+#include "iomodules/dcon/timing.h"
+
+#define IDLE_GAP MS(50)
+#define BUS_RECHECK MS(2) /* after a pause of the process, the bus thread may wake a little later  \
+                           */
+
+/*
+ * Had the daemon died, the modules would be safe after one watchdog time. So while safe values are
+ * being written, they get no feed; except for one at the very start, if the writing would trip them
+ * without it and will end in time with it.
+ */
+static bool is_withheld(struct dcon_feed *feed, const struct dcon_conf *conf,
+                        const struct dcon_feed_needs *needs, nanos now)
+{
+    nanos watchdog = MS(conf->watchdog_ms);
+    bool begins = !feed->safe_since;
+
+    feed->safe_since = !needs->safe_time || needs->driving ? 0 : begins ? now : feed->safe_since;
+    if (!feed->safe_since)
+        return false;
+    return now != feed->safe_since || needs->safe_time >= watchdog ||
+           now + needs->safe_time < feed->fed_at + watchdog * 3 / 4;
+}
+
+/* The broadcast reaches every module, so it waits until none can hold an earlier run's outputs. */
+nanos dcon_feed_judge(struct dcon_feed *feed, const struct dcon_conf *conf,
+                      const struct dcon_feed_needs *needs, bool bus_alive, nanos now)
+{
+    bool withheld = is_withheld(feed, conf, needs, now);
+
+    feed->begun = feed->begun || now >= needs->clean_at;
+    feed->allowed = feed->begun && needs->wanted && bus_alive && !withheld;
+    if (!feed->begun)
+        return needs->clean_at;
+    return needs->wanted && !bus_alive && !dcon_feed_has_lapsed(feed, conf, now) ? now + BUS_RECHECK
+                                                                                 : NEVER;
+}
+
+/* It starts to look for a gap a little early, so that it seldom has to hold up an output. */
+nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
+                    enum dcon_line_load load)
+{
+    nanos gap = dcon_feed_gap(conf);
+
+    if (!feed->allowed)
+        return NEVER;
+    if (!feed->fed_at || feed->safe_since)
+        return 0;
+    return feed->fed_at + (load == DCON_OUTPUTS_WAIT ? gap
+                           : load == DCON_LINE_BUSY
+                               ? gap - gap / 20
+                               : earlier(gap - gap / 20, later(IDLE_GAP, gap / 4)));
+}
+
+bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now)
+{
+    return !feed->fed_at || now - feed->fed_at > MS(conf->watchdog_ms) * 19 / 20;
+}

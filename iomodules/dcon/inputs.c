@@ -1,0 +1,59 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/inputs.h"
+
+#include <string.h>
+
+#include "base/text.h"
+
+#define LEAST_GAP MS(1) /* a line without a wire's pace must not take a whole processor */
+
+void dcon_inputs_restart(struct dcon_inputs *inputs, const struct dcon_device *device,
+                         nanos first_at)
+{
+    inputs->complete = device->target.model->inputs == 0;
+    inputs->ready_at = inputs->complete ? NEVER : first_at;
+    inputs->cursor = (struct dcon_cursor){0};
+    inputs->position = 0;
+    inputs->chars = 0;
+    inputs->sample.intact = 0;
+    memset(inputs->readings, 0, sizeof(inputs->readings));
+}
+
+uint64_t dcon_inputs_ask(struct dcon_inputs *inputs, const struct dcon_device *device,
+                         struct dcon_request *request)
+{
+    dcon_walk(device, family_of(device)->poll, &inputs->cursor, request);
+    return inputs->readings[inputs->position].answer;
+}
+
+static void end_round(struct dcon_inputs *inputs)
+{
+    inputs->traffic = (struct dcon_traffic){inputs->position, inputs->chars};
+    inputs->position = 0;
+    inputs->chars = 0;
+    inputs->complete = true;
+}
+
+bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
+                      const struct dcon_request *request, const char *data, nanos asked_at,
+                      size_t chars)
+{
+    const struct dcon_step *steps = family_of(device)->poll;
+    struct dcon_request next;
+
+    if (!dcon_step_take(device, steps, &inputs->cursor, request, data))
+        return false;
+    inputs->readings[inputs->position++] =
+        (struct dcon_reading){asked_at, data ? text_hash(data) : 0};
+    inputs->chars += chars;
+    if (!dcon_walk(device, steps, &inputs->cursor, &next))
+        end_round(inputs);
+    if (!inputs->complete)
+        return true;
+    /* The value that comes next is the oldest. */
+    inputs->read_at = inputs->readings[inputs->position].asked_at;
+    inputs->ready_at = inputs->read_at + later(inputs->interval, LEAST_GAP);
+    if (inputs->position > 0)
+        inputs->ready_at = earlier(inputs->ready_at, asked_at);
+    return true;
+}

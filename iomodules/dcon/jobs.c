@@ -1,0 +1,231 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/jobs.h"
+
+static bool wants_safe(const struct dcon_module *module)
+{
+    return module->outputs.aim >= DCON_SAFE && dcon_outputs_owed(&module->outputs);
+}
+
+static bool ask_control(const struct dcon_module *module, nanos now, struct dcon_request *request)
+{
+    const struct dcon_family *family = family_of(&module->device);
+    uint32_t word = module->orders.following ? module->orders.outputs.control : 0;
+
+    return family->control && module->activity == DCON_RUNNING && !module->setup.unsettled &&
+           (word || module->device.commands) &&
+           family->control(&module->device, word, now, request);
+}
+
+/* A module without a watchdog has nothing else to make it safe, so it goes first. */
+static void offer_writes(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+{
+    const struct dcon_outputs *outputs = &module->outputs;
+    struct dcon_request request;
+
+    if (module->retries.ignored)
+        ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
+    else if (wants_safe(module))
+        ready_at[DCON_JOB_SAFE] = model_guards_itself(dcon_model(module)) ? outputs->owed_since : 0;
+    else if (dcon_outputs_owed(outputs))
+        ready_at[DCON_JOB_OUTPUT] = outputs->owed_since;
+    else if (ask_control(module, now, &request))
+        ready_at[DCON_JOB_OUTPUT] = now;
+}
+
+/* Its terminals may hold values that no one wants any more, so polls must not slow it down. */
+static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
+{
+    const struct dcon_setup *setup = &module->setup;
+    bool unsecured = !setup->secured || module->outputs.masters;
+    bool urgent = dcon_model(module)->outputs > 0 &&
+                  ((unsecured && setup->stage <= DCON_SECURE) || setup->guard.unheld);
+
+    ready_at[urgent ? DCON_JOB_OUTPUT : DCON_JOB_SETUP] = setup->ready_at;
+}
+
+static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
+{
+    ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
+    if (!module->setup.unsettled)
+        ready_at[DCON_JOB_POLL] = module->inputs.ready_at;
+    if (!module->retries.ignored)
+        ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
+}
+
+static void offer_present(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+{
+    offer_writes(module, now, ready_at);
+    if (module->activity == DCON_SETTING_UP)
+        offer_setup(module, ready_at);
+    else if (module->activity == DCON_RUNNING)
+        offer_running(module, ready_at);
+    for (enum dcon_job job = 0; module->retries.ready_at > now && job < DCON_JOBS; job++)
+        ready_at[job] = later(ready_at[job], module->retries.ready_at);
+}
+
+/* On a noisy line, a name and an answer for each channel in turn would take seconds. */
+static bool needs_blind_writes(const struct dcon_module *module, nanos now)
+{
+    const struct dcon_outputs *outputs = &module->outputs;
+    bool holds = outputs->masters && (!module->orders.following || now >= module->hold_until);
+    bool wants = module->activity == DCON_RUNNING ? wants_safe(module) : holds;
+    bool missed = module->presence.misses > 0 || module->activity == DCON_RUNNING;
+
+    return wants && missed && now < module->retries.failed_at + DCON_SWAP_TIME &&
+           dcon_module_releasable(module);
+}
+
+static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+{
+    bool first_call = module->presence.misses == 0 && module->activity == DCON_SETTING_UP &&
+                      dcon_model(module)->outputs > 0 && module->setup.stage == DCON_IDENTIFY;
+
+    ready_at[first_call ? DCON_JOB_OUTPUT : DCON_JOB_RETRY] = module->retries.ready_at;
+    if (!first_call && needs_blind_writes(module, now))
+        ready_at[DCON_JOB_OUTPUT] = later(module->release.next_at, module->retries.failed_at);
+}
+
+/* While safe values are being repeated, each round starts with a call for its name. */
+static void offer_away(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+{
+    const struct dcon_search *search = &module->search;
+
+    if (now < module->release.until) {
+        ready_at[DCON_JOB_SEARCH] = later(module->release.next_at, search->visit_at);
+    } else if (dcon_search_has_spare(search) || module->identity.listed) {
+        ready_at[DCON_JOB_SETUP] = search->visit_at;
+    } else {
+        ready_at[DCON_JOB_VISIT] = search->visit_at;
+        ready_at[DCON_JOB_SEARCH] = search->search_at;
+    }
+}
+
+void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+{
+    for (enum dcon_job job = 0; job < DCON_JOBS; job++)
+        ready_at[job] = NEVER;
+    if (module->release.left)
+        ready_at[DCON_JOB_OUTPUT] = module->release.round_at;
+    else if (module->activity == DCON_AWAY)
+        offer_away(module, now, ready_at);
+    else if (dcon_is_at_work(module) && module->presence.state == DCON_PRESENT)
+        offer_present(module, now, ready_at);
+    else if (dcon_is_at_work(module))
+        offer_in_doubt(module, now, ready_at);
+}
+
+void dcon_jobs_ask_name(struct dcon_errand *errand)
+{
+    errand->asker = DCON_FOR_IDENTITY;
+    errand->no_news = 0;
+    dcon_identity_ask(&errand->module->identity, &errand->module->device.target, &errand->request);
+}
+
+static void ask_release(struct dcon_errand *errand)
+{
+    errand->asker = DCON_FOR_RELEASE;
+    errand->brief = true;
+    dcon_release_ask(&errand->module->release, &errand->module->device, &errand->request);
+}
+
+static void ask_away(struct dcon_errand *errand, struct dcon_search_limits limits, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    struct dcon_search *search = &module->search;
+    bool thorough = errand->job == DCON_JOB_SEARCH && now >= module->release.until;
+    bool searches =
+        dcon_search_has_spare(search) || (thorough && module->presence.state == DCON_LOST);
+
+    *(thorough ? &search->search_at : &search->visit_at) = now;
+    errand->asker = DCON_FOR_SEARCH;
+    errand->brief = !thorough && errand->job != DCON_JOB_SETUP;
+    if (!searches || !dcon_search_ask(search, &module->device.target, module->conf, limits,
+                                      &errand->request, &errand->manner))
+        dcon_jobs_ask_name(errand);
+}
+
+static void ask_in_doubt(struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    const struct dcon_outputs *outputs = &module->outputs;
+
+    if (errand->job != DCON_JOB_OUTPUT || !needs_blind_writes(module, now)) {
+        dcon_jobs_ask_name(errand);
+        return;
+    }
+    dcon_release_round(
+        &module->release,
+        module->activity == DCON_RUNNING ? dcon_outputs_owed(outputs) : outputs->masters, now);
+    ask_release(errand);
+}
+
+static bool ask_setup(struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    char why[DCON_NOTE_SIZE];
+    struct text text = TEXT_IN(why);
+    enum dcon_setup_next next = dcon_setup_next(&module->setup, now, &errand->request, &text);
+
+    errand->asker = DCON_FOR_SETUP;
+    if (next == DCON_SETUP_UNFIT)
+        dcon_module_unfit(module, why, now);
+    else if (next == DCON_SETUP_WORN)
+        dcon_module_give_up(module, &errand->request, module->setup.last_store, NULL, now);
+    else if (next == DCON_SETUP_MOVES_ON)
+        dcon_module_publish(module);
+    return next == DCON_SETUP_ASKS;
+}
+
+static bool ask_check(struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+
+    errand->asker = DCON_FOR_CHECKS;
+    if (!dcon_checks_ask(&module->checks, &module->device, now, &errand->request))
+        return false;
+    if (errand->request.command == DCON_READ_NAME) {
+        dcon_checks_sent(&module->checks, dcon_model(module), now);
+        dcon_jobs_ask_name(errand);
+    }
+    return true;
+}
+
+static bool ask_running(struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    bool writes = errand->job == DCON_JOB_OUTPUT && !module->retries.ignored;
+
+    if (errand->job == DCON_JOB_POLL) {
+        errand->asker = DCON_FOR_INPUTS;
+        errand->no_news = dcon_inputs_ask(&module->inputs, &module->device, &errand->request);
+    } else if (errand->job == DCON_JOB_CONFIRM) {
+        dcon_outputs_confirm(&module->outputs, &module->device, &errand->request);
+    } else if (writes && dcon_outputs_owed(&module->outputs)) {
+        dcon_outputs_write(&module->outputs, &module->device, &errand->request);
+    } else if (writes) {
+        errand->asker = DCON_FOR_CONTROL;
+        return ask_control(module, now, &errand->request);
+    } else {
+        return ask_check(errand, now);
+    }
+    return true;
+}
+
+bool dcon_jobs_ask(struct dcon_errand *errand, struct dcon_search_limits limits, nanos now)
+{
+    struct dcon_module *module = errand->module;
+
+    errand->asker = DCON_FOR_OUTPUTS;
+    errand->manner = (struct dcon_manner){module->conf->baud, module->conf->checksum};
+    if (module->release.left)
+        ask_release(errand);
+    else if (module->activity == DCON_AWAY)
+        ask_away(errand, limits, now);
+    else if (module->presence.state != DCON_PRESENT)
+        ask_in_doubt(errand, now);
+    else if (errand->job == DCON_JOB_SAFE)
+        dcon_outputs_write(&module->outputs, &module->device, &errand->request);
+    else
+        return module->activity == DCON_RUNNING ? ask_running(errand, now) : ask_setup(errand, now);
+    return true;
+}

@@ -1,0 +1,156 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/outputs.h"
+
+#include "iomodules/dcon/family.h"
+
+/* This leaves time to wait for the line and to put a wrong value right, all within 2 s. */
+#define CONFIRM_GAP MS(1400)
+/* A module that always reads back otherwise must not take the whole line. */
+#define CORRECTION_GAP MS(250)
+
+/* The format, and with it the sign, may have been learned after the PLC sent the word. */
+static int32_t ordered_value(const struct dcon_device *device, const struct module_outputs *order,
+                             unsigned channel)
+{
+    enum format format = (enum format)wanted_value(device, PARAM_FORMAT, channel);
+    uint16_t word = (uint16_t)order->values[channel];
+
+    return output_is_signed(device->target.model, format) ? (int16_t)word : word;
+}
+
+static int32_t masters_value(const struct dcon_device *device, const struct module_outputs *order,
+                             unsigned item)
+{
+    if (device->target.model->family != FAMILY_ANALOG_OUT)
+        return order->values[item];
+
+    struct span span = channel_span(device->target.model, device->settings, item);
+
+    return (int32_t)clamp(ordered_value(device, order, item), span.least, span.most);
+}
+
+enum channel_fault dcon_outputs_excess(const struct dcon_device *device,
+                                       const struct module_outputs *order, unsigned channel)
+{
+    int32_t excess = ordered_value(device, order, channel) - masters_value(device, order, channel);
+
+    if (excess == 0)
+        return FAULT_NONE;
+    return range_fault(channel_range(device->target.model, device->settings, channel), excess > 0);
+}
+
+void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
+                      enum dcon_aim aim, const struct module_outputs *order, nanos now)
+{
+    const struct model *model = device->target.model;
+    uint32_t all = low_bits(model_output_values(model));
+    const uint32_t aimed[] = {[DCON_LEAVE] = 0,
+                              [DCON_FOLLOW] = all,
+                              [DCON_RETAIN] = outputs->aim < DCON_SAFE ? outputs->wanted.known : 0,
+                              [DCON_SAFE] = all,
+                              [DCON_WITHDRAW] = outputs->masters};
+
+    outputs->aim = aim;
+    outputs->wanted.known = aimed[aim];
+    for (unsigned i = 0; outputs->wanted.known >> i; i++)
+        outputs->wanted.values[i] = aim < DCON_SAFE ? masters_value(device, order, i)
+                                                    : safe_value(model, device->settings, i);
+    if (!dcon_outputs_owed(outputs))
+        outputs->owed_since = 0;
+    else if (!outputs->owed_since)
+        outputs->owed_since = now;
+}
+
+uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs)
+{
+    uint32_t owed = 0;
+
+    for (unsigned i = 0; outputs->wanted.known >> i; i++)
+        owed |= (uint32_t)!set_holds(&outputs->confirmed, i, outputs->wanted.values[i]) << i;
+    return owed & outputs->wanted.known;
+}
+
+void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_device *device,
+                        struct dcon_request *request)
+{
+    uint32_t owed = dcon_outputs_owed(outputs);
+    unsigned item = outputs->next;
+
+    for (unsigned i = 0; i < MAX_CHANNELS && !(owed >> item & 1); i++)
+        item = (item + 1) % MAX_CHANNELS;
+    family_of(device)->write(device, item, outputs->wanted.values[item], request);
+}
+
+static unsigned oldest(const struct dcon_outputs *outputs)
+{
+    unsigned item = 0;
+
+    for (unsigned i = 1; outputs->wanted.known >> i; i++)
+        if (outputs->confirmed_at[i] < outputs->confirmed_at[item])
+            item = i;
+    return item;
+}
+
+nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs)
+{
+    return outputs->wanted.known ? outputs->confirmed_at[oldest(outputs)] + CONFIRM_GAP : NEVER;
+}
+
+/* Reading is better than writing again: a damaged read moves no output. */
+void dcon_outputs_confirm(const struct dcon_outputs *outputs, const struct dcon_device *device,
+                          struct dcon_request *request)
+{
+    const struct dcon_family *family = family_of(device);
+    unsigned item = oldest(outputs);
+
+    if (!family->read_back || !family->read_back(device, item, OPTIONAL, request))
+        family->write(device, item, outputs->wanted.values[item], request);
+}
+
+/* Until the answer comes, the terminals may be at the old value or the new. */
+void dcon_outputs_sent(struct dcon_outputs *outputs, const struct dcon_request *request)
+{
+    if (!set_holds(&outputs->confirmed, request->item, request->value))
+        outputs->confirmed.known &= ~(1U << request->item);
+    if (outputs->aim == DCON_FOLLOW || outputs->aim == DCON_RETAIN)
+        outputs->masters |= 1U << request->item;
+    outputs->touched = true;
+    outputs->next = request->item;
+}
+
+/* Safe values go module by module, so that those not reached are left to their watchdogs. */
+void dcon_outputs_written(struct dcon_outputs *outputs, const struct dcon_request *request,
+                          nanos now)
+{
+    set_put(&outputs->confirmed, request->item, request->value);
+    outputs->confirmed_at[request->item] = now;
+    outputs->next = (request->item + 1) % MAX_CHANNELS;
+    if (outputs->aim == DCON_FOLLOW || outputs->aim == DCON_RETAIN)
+        outputs->owed_since = now;
+    else
+        outputs->masters &= ~(1U << request->item);
+}
+
+bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t value, nanos now)
+{
+    bool wrong = set_has(&outputs->confirmed, item) && outputs->confirmed.values[item] != value;
+    bool is_news = wrong && now >= outputs->wrong_at + CORRECTION_GAP;
+
+    outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
+    if (!is_news)
+        return false;
+    outputs->confirmed.known &= ~(1U << item);
+    outputs->wrong_at = now;
+    return true;
+}
+
+void dcon_outputs_doubt(struct dcon_outputs *outputs)
+{
+    for (unsigned i = 0; i < MAX_CHANNELS; i++)
+        outputs->confirmed_at[i] -= CONFIRM_GAP;
+}
+
+void dcon_outputs_forget(struct dcon_outputs *outputs)
+{
+    outputs->confirmed.known = 0;
+}

@@ -1,0 +1,38 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/pace.h"
+
+#include "iomodules/dcon/timing.h"
+
+/* It moves in small steps, so that one stall of ours does not count for much. */
+void dcon_pace_note(struct dcon_pace *pace, unsigned address, nanos delay)
+{
+    nanos *usual = &pace->delays[address];
+    nanos step = *usual / 8 + US(100);
+
+    *usual = later(*usual ? clamp(delay, *usual - step, *usual + step) : delay, 1);
+    pace->slowest = later(*usual, pace->slowest - pace->slowest / 64);
+}
+
+nanos dcon_pace_delay(const struct dcon_pace *pace, unsigned address)
+{
+    return pace->delays[address] ? pace->delays[address] : DCON_TURNAROUND;
+}
+
+nanos dcon_pace_brief(const struct dcon_pace *pace, unsigned address, nanos timeout)
+{
+    nanos usual = pace->delays[address] ? pace->delays[address] : pace->slowest;
+
+    return usual ? earlier(2 * usual + MS(2), timeout) : timeout;
+}
+
+void dcon_pace_surprise(struct dcon_pace *pace, const void *module, nanos now)
+{
+    if (module != pace->last.module)
+        pace->before = pace->last;
+    pace->last = (struct dcon_surprise){now, module};
+}
+
+bool dcon_pace_is_hurried(const struct dcon_pace *pace, nanos time, nanos now)
+{
+    return pace->before.module && now < pace->before.at + time;
+}

@@ -1,0 +1,60 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Decides whose turn it is on a line. Each job that a module offers has a deadline, which is the
+ * time at which it became ready and the patience of its kind. The order is:
+ *
+ *   1. safe values;
+ *   2. polls that are past their deadline;
+ *   3. changed outputs, in turns with any other job that is past its deadline;
+ *   4. the rest, by kind and then oldest first.
+ *
+ * Calls at missing modules get no more than their share of the line's time.
+ */
+#ifndef IOMODULES_DCON_SCHEDULE_H
+#define IOMODULES_DCON_SCHEDULE_H
+
+#include "iomodules/dcon/feed.h"
+#include "iomodules/dcon/jobs.h"
+#include "iomodules/dcon/timing.h"
+
+/* Starts zeroed. */
+struct dcon_schedule {
+    struct dcon_scan scan;     /* as measured */
+    bool outputs_last;         /* of the jobs that take turns, the last one was for an output */
+    nanos store_since;         /* a store waits for the polls that were ready by then; 0 for none */
+    nanos visit_at, search_at; /* their shares allow none before */
+};
+
+/* What one look at all modules gives. */
+struct dcon_survey {
+    struct dcon_module *module; /* NULL if no job is ready */
+    enum dcon_job job;
+    struct dcon_module *oldest_poll; /* NULL if none is ready */
+    nanos oldest_poll_at;
+    nanos due; /* when another job will be ready */
+    struct dcon_feed_needs needs;
+    bool any_at_work, owes_outputs;
+};
+
+/* Lets each module from FIRST on act on its orders, and finds the job that is next. */
+struct dcon_survey dcon_schedule_survey(const struct dcon_schedule *schedule,
+                                        struct dcon_module *first, bool fed, nanos now);
+
+/*
+ * A store holds the line for long, so all inputs are read before it. True if ERRAND is one that has
+ * to wait for the survey's oldest poll.
+ */
+bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                          const struct dcon_survey *survey, nanos now);
+
+void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand);
+
+/* ERRAND has taken TIME with a module that is away. OTHERS says that some module is at work. */
+void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                          nanos time, bool others, nanos now);
+
+/* What a search for MODULE, one of those from FIRST on, may do. */
+struct dcon_search_limits dcon_schedule_limits(const struct dcon_module *first,
+                                               const struct dcon_module *module, bool driving);
+
+#endif

@@ -1,0 +1,118 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/timing.h"
+
+enum {
+    CHECKSUMS = 4,               /* characters in an exchange */
+    LONGEST_SHORT_EXCHANGE = 30, /* characters, in any but a poll of analog inputs */
+    FEEDS_PER_WATCHDOG = 3,
+    FEED_SHARE = 75 /* feeding more often than that may take one part in so many of the line */
+};
+
+static nanos traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic)
+{
+    size_t chars = traffic.chars + (conf->checksum ? CHECKSUMS * traffic.requests : 0);
+
+    return dcon_wire_time(conf->baud, chars) + DCON_TURNAROUND * (nanos)traffic.requests;
+}
+
+nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended)
+{
+    if (model->inputs == 0)
+        return 0;
+    return traffic_time(conf, dcon_family(model)->poll_traffic(model, extended));
+}
+
+nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model)
+{
+    size_t chars = model->family == FAMILY_ANALOG_OUT ? 14
+                   : model->family == FAMILY_COUNTER  ? 12
+                                                      : 6 + (model->outputs + 7) / 8 * 2;
+
+    chars += model_has(model, IN_UNIT | ADAM_DIALECT) ? 4 : 0;
+    return traffic_time(conf, (struct dcon_traffic){1, chars});
+}
+
+/* That is the exchange itself, the name that may have to prove its reply, and one time-out. */
+nanos dcon_longest_exchange(const struct dcon_conf *conf, const struct model *model)
+{
+    size_t poll = model->family == FAMILY_ANALOG_IN ? 12 + 7 * model->inputs : 0;
+    size_t chars = poll > LONGEST_SHORT_EXCHANGE ? poll : LONGEST_SHORT_EXCHANGE;
+
+    return dcon_wire_time(conf->baud, chars + LONGEST_SHORT_EXCHANGE) + MS(conf->timeout_ms);
+}
+
+nanos dcon_feed_time(const struct dcon_conf *conf)
+{
+    return dcon_wire_time(conf->baud, conf->checksum ? 6 : 4) + DCON_FEED_SILENCE;
+}
+
+/* A watchdog runs from the last feed, so the more often that is, the longer a pause may be. */
+nanos dcon_feed_gap(const struct dcon_conf *conf)
+{
+    return earlier(MS(conf->watchdog_ms) / FEEDS_PER_WATCHDOG, dcon_feed_time(conf) * FEED_SHARE);
+}
+
+static nanos watchdog_to_outlast(nanos wait)
+{
+    return wait * FEEDS_PER_WATCHDOG / (FEEDS_PER_WATCHDOG - 1);
+}
+
+nanos dcon_least_watchdog(const struct dcon_conf *conf, const struct model *model)
+{
+    return watchdog_to_outlast(dcon_longest_exchange(conf, model));
+}
+
+nanos dcon_advised_watchdog(const struct dcon_conf *conf, const struct model *model)
+{
+    nanos store =
+        dcon_wire_time(conf->baud, LONGEST_SHORT_EXCHANGE) + MS(conf->timeout_ms) + DCON_STORE_TIME;
+
+    /* A store follows a feed at once, so it needs only a margin for the module's own clock. */
+    return later(dcon_least_watchdog(conf, model), store * 5 / 4);
+}
+
+void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const struct model *model,
+                   nanos poll_time)
+{
+    size_t chars = model->family == FAMILY_ANALOG_IN ? 6 + 7 * (size_t)model->inputs : 15;
+
+    scan->time += poll_time;
+    if (model->inputs > 0)
+        scan->longest = later(scan->longest, traffic_time(conf, (struct dcon_traffic){1, chars}));
+}
+
+/*
+ * What an input's life must have left when its poll gets the line: a feed and the exchange in
+ * hand, two lost replies, the module's name, and the poll itself.
+ */
+static nanos reserve(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return traffic_time(conf, (struct dcon_traffic){4, 45}) + DCON_FEED_SILENCE +
+           2 * MS(conf->timeout_ms) + scan.longest + DCON_STALE_LEAD;
+}
+
+/* Polls never take more of the line than this leaves them, however slow it is. */
+static nanos least_patience(struct dcon_scan scan)
+{
+    return scan.time * 7 / 5;
+}
+
+nanos dcon_input_bound(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return later(MS(500), 2 * scan.time + 3 * MS(conf->timeout_ms));
+}
+
+nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return later(dcon_input_bound(conf, scan), least_patience(scan) + reserve(conf, scan));
+}
+
+nanos dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return earlier(3 * scan.time + MS(30), dcon_input_life(conf, scan) - reserve(conf, scan));
+}
+
+nanos dcon_last_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return dcon_input_life(conf, scan) - reserve(conf, scan);
+}

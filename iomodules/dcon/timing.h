@@ -1,0 +1,50 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* The times that follow from a line's settings. Estimates allow a module 1 ms to turn round. */
+#ifndef IOMODULES_DCON_TIMING_H
+#define IOMODULES_DCON_TIMING_H
+
+#include "iomodules/dcon/conf.h"
+#include "iomodules/dcon/family.h"
+
+#define DCON_TURNAROUND MS(1)
+#define DCON_STORE_TIME MS(250) /* that a store may take beyond the time-out */
+/* After the broadcast, modules need about 2 ms, and a USB adapter may send 1 ms late. */
+#define DCON_FEED_SILENCE MS(3)
+
+/* A module is reported this long before its inputs are too old, to be sure to be in time. */
+#define DCON_STALE_LEAD MS(20)
+
+/* To read all of a module's inputs, and to write one of its output values. */
+nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended);
+nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model);
+
+/* The longest that one request to MODEL, not a store, can hold the line. */
+nanos dcon_longest_exchange(const struct dcon_conf *conf, const struct model *model);
+
+/* How long it takes to feed the modules' watchdogs, and how often that is done on a busy line. */
+nanos dcon_feed_time(const struct dcon_conf *conf);
+nanos dcon_feed_gap(const struct dcon_conf *conf);
+
+/* The shortest watchdog that can be fed with MODEL on the line, and the one that outlasts a store.
+ */
+nanos dcon_least_watchdog(const struct dcon_conf *conf, const struct model *model);
+nanos dcon_advised_watchdog(const struct dcon_conf *conf, const struct model *model);
+
+/* The inputs of a line. */
+struct dcon_scan {
+    nanos time;    /* to read them all once */
+    nanos longest; /* of its exchanges */
+};
+
+void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const struct model *model,
+                   nanos poll_time);
+
+/* How long an input should count as good; and how long it does, which is more on a slow line. */
+nanos dcon_input_bound(const struct dcon_conf *conf, struct dcon_scan scan);
+nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan);
+
+/* How long a poll gives way to outputs and set-ups, and how long even to safe values. */
+nanos dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan);
+nanos dcon_last_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan);
+
+#endif
