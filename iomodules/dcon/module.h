@@ -20,6 +20,7 @@ struct dcon_conf {
     unsigned baud;
     bool checksum;
     unsigned timeout_ms;
+    unsigned retries;
     unsigned watchdog_ms;
     unsigned analog_interval_ms;
     int spare_address; /* or DCON_NO_ADDRESS */
