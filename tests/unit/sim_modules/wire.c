@@ -110,6 +110,48 @@ Test(sim_wire, faults_of_the_line)
     cr_expect_str_eq(hear(0), "\xFF");
 }
 
+Test(sim_wire, a_changed_digit_is_obeyed_once_unless_a_checksum_shows_it)
+{
+    struct sim_module *relays = only("i-87064");
+
+    cr_assert(!sim_line_mishear(&line, "@0100", "@01"));
+    cr_assert(sim_line_mishear(&line, "@0100", "@0108"));
+    EXPECT("@01FF", ">");
+    EXPECT("@0100", ">");
+    cr_expect(relays->digital_out == 0x08 && line.misheard == 1);
+    EXPECT("@0100", ">");
+    cr_expect_eq(relays->digital_out, 0);
+
+    relays->eeprom.checksum = true;
+    sim_power_cycle(relays);
+    sim_line_mishear(&line, "@0100", "@0108");
+    EXPECT("@010001", "");
+    EXPECT("@010001", ">3E");
+}
+
+Test(sim_wire, the_host_receives_a_second_hosts_request_and_then_its_reply)
+{
+    sim_line_init(&line, &(struct sim_line_conf){.baud = 115200, .checksum = true});
+    add(1, SIM_NO_SLOT, "i-87064");
+    sim_line_second_host(&line, MS(5), "@0100");
+    cr_expect_str_eq(hear(MS(5)), "");
+    cr_expect_str_eq(hear(MS(5)), "@010001\r>3E\r");
+}
+
+Test(sim_wire, the_store_time_delays_only_the_replies_to_stores)
+{
+    only("i-87064");
+    add(2, SIM_NO_SLOT, "i-8410");
+    add(2, 0, "i-8064");
+    line.conf.store_time = MS(200);
+    EXPECT("@0100", ">");
+    EXPECT("~015S", "");
+    cr_expect_str_eq(hear(MS(199)), "");
+    cr_expect_str_eq(hear(MS(1)), "!01\r");
+    EXPECT("~02S05P", "");
+    cr_expect_str_eq(hear(MS(200)), "!02\r");
+}
+
 Test(sim_wire, holds_forty_modules)
 {
     only("i-87055");

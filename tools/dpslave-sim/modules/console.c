@@ -232,6 +232,29 @@ static bool noise(struct call *call)
     return true;
 }
 
+static bool mishear(struct call *call)
+{
+    return sim_line_mishear(call->line, call->args[0], call->args[1]) ||
+           sim_fail(&call->error, "give two texts of one length, under %d, such as @0100 @0108",
+                    SIM_MISHEARD_SIZE);
+}
+
+static bool second_host(struct call *call)
+{
+    sim_line_second_host(call->line, call->line->now, call->args[0]);
+    return true;
+}
+
+static bool set_store_time(struct call *call)
+{
+    uint32_t ms;
+
+    if (!sim_parse_number(call->args[0], "MS", MAX_LATE_MS, &ms, &call->error))
+        return false;
+    call->line->conf.store_time = MS(ms);
+    return true;
+}
+
 static bool heal(struct call *call)
 {
     call->module->faults = (struct sim_faults){0};
@@ -281,6 +304,9 @@ static const struct verb verbs[] = {
     {"corrupt", "M [N|always]", set_fault, FAULT(corrupt), "change the last digit of N replies"},
     {"garble", "M [N|always]", set_fault, FAULT(garble), "put an unprintable byte in N replies"},
     {"noise", "[M] [N|always]", noise, FAULT(noise), "stray bytes now, or before N replies"},
+    {"mishear", "SENT HEARD", mishear, 0, "change the next request that starts with SENT"},
+    {"second-host", "REQUEST", second_host, 0, "another host sends this now, as in $02M"},
+    {"store-time", "MS", set_store_time, 0, "delay the reply to each EEPROM write"},
     {"heal", "M", heal, 0, "end its reply faults, wire faults and cut"},
     {"zero", "[M]", zero, 0, "set the counts to zero"},
     {"help", "[COMMAND]", help, 0, "list the commands, or explain one"},

@@ -124,7 +124,7 @@ void sim_add_decimal(struct text *text, double value, int digits, int decimals)
              decimals, labs(units) % scale);
 }
 
-static unsigned checksum(const char *chars, size_t len)
+unsigned sim_checksum(const char *chars, size_t len)
 {
     unsigned sum = 0;
 
@@ -139,7 +139,7 @@ static bool strip_checksum(char *request)
     uint32_t sum;
 
     if (len < HEAD_LEN + 2 || !take_number(request + len - 2, 2, 16, &sum) ||
-        sum != checksum(request, len - 2))
+        sum != sim_checksum(request, len - 2))
         return false;
     request[len - 2] = '\0';
     return true;
@@ -184,7 +184,7 @@ static nanos answer(struct sim_module *module, unsigned address, const char *req
     execute(&x);
     *reply = x.reply;
     if (reply->len > 0 && with_checksum)
-        text_add(reply, "%02X", checksum(reply->chars, reply->len));
+        text_add(reply, "%02X", sim_checksum(reply->chars, reply->len));
     if (module->switches[SIM_SLOW_EEPROM] && module->counts.eeprom_writes != writes)
         return EEPROM_WRITE_TIME;
     return 0;

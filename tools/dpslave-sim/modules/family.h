@@ -97,6 +97,7 @@ bool sim_accept(struct sim_exchange *x, const char *format, ...) PRINTF(2, 3); /
 bool sim_reply(struct sim_exchange *x, const char *format, ...) PRINTF(2, 3);  /* all of it */
 /* Counts an output command. True, with the reply made, if a tripped watchdog bars it. */
 bool sim_output_barred(struct sim_exchange *x);
+unsigned sim_checksum(const char *chars, size_t len);
 /* Adds a sign and DIGITS digits, DECIMALS of them after a point. */
 void sim_add_decimal(struct text *text, double value, int digits, int decimals);
 /*

@@ -140,6 +140,54 @@ void sim_line_noise(struct sim_line *line, size_t len)
         launch(line, &frame);
 }
 
+bool sim_line_mishear(struct sim_line *line, const char *sent, const char *heard)
+{
+    size_t len = strlen(sent);
+
+    if (len != strlen(heard) || len >= sizeof(line->sent))
+        return false;
+    memcpy(line->sent, sent, len + 1);
+    memcpy(line->heard, heard, len + 1);
+    return true;
+}
+
+static void mishear(struct sim_line *line)
+{
+    size_t len = strlen(line->sent);
+
+    if (len == 0 || strncmp(line->request, line->sent, len) != 0)
+        return;
+    memcpy(line->request, line->heard, len);
+    line->sent[0] = '\0';
+    line->misheard++;
+}
+
+void sim_line_second_host(struct sim_line *line, nanos start, const char *request)
+{
+    char chars[SIM_FRAME_SIZE];
+    struct text text = TEXT_IN(chars);
+    struct sim_frame frame = {
+        .from_second_host = true, .baud = line->conf.baud, .start = later(start, line->now)};
+
+    text_add(&text, "%s", request);
+    if (line->conf.checksum)
+        text_add(&text, "%02X", sim_checksum(chars, text.len));
+    text_add(&text, "\r");
+    frame.len = text.len;
+    memcpy(frame.bytes, chars, frame.len);
+    launch(line, &frame);
+}
+
+/* A main unit waits for its slots. */
+static unsigned stores_of(const struct sim_module *module)
+{
+    unsigned count = module->counts.eeprom_writes;
+
+    for (size_t i = 0; module->model->family == SIM_MAIN_UNIT && i < SIM_MAX_SLOTS; i++)
+        count += module->slots[i] ? module->slots[i]->counts.eeprom_writes : 0;
+    return count;
+}
+
 /* Lets the module answer the request that has just ended, with whatever faults it has. */
 static void offer_request(struct sim_line *line, struct sim_module *module)
 {
@@ -148,8 +196,11 @@ static void offer_request(struct sim_line *line, struct sim_module *module)
     struct sim_faults *faults = &module->faults;
     struct sim_frame frame = {.sender = module, .baud = module->baud};
     size_t checksum_len = module->checksum ? 2 : 0;
+    unsigned stores = stores_of(module);
     nanos delay = sim_hear(module, line->request, line->request_start, &reply);
 
+    if (stores_of(module) != stores)
+        delay = later(delay, line->conf.store_time);
     if (reply.len == 0 || sim_suffers(&faults->drop))
         return;
     if (sim_suffers(&faults->late))
@@ -177,6 +228,7 @@ static void end_request(struct sim_line *line, unsigned baud)
 {
     line->request[line->request_len] = '\0';
     line->requests++;
+    mishear(line);
     if (line->on_request)
         line->on_request(line->context, line->request, line->now);
     advance_modules(line);
@@ -230,11 +282,11 @@ static void deliver_char(struct sim_line *line, struct sim_frame *frame)
     if (!frame->from_host) {
         if (!lost)
             reach_host(line, frame->baud == line->host_baud ? byte : byte | GARBLED);
-        return;
-    }
-    if (line->echo)
+    } else if (line->echo) {
         reach_host(line, byte);
-    reach_modules(line, frame, lost ? GARBLED : byte);
+    }
+    if (frame->from_host || frame->from_second_host)
+        reach_modules(line, frame, lost ? GARBLED : byte);
 }
 
 /* The frame whose next character arrives first, if that is by NOW. */

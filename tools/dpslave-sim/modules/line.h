@@ -33,6 +33,7 @@ enum {
     SIM_MAX_SLOTS = 8,
     SIM_NO_SLOT = -1,
     SIM_NAME_SIZE = 16,
+    SIM_MISHEARD_SIZE = 32,
     SIM_FRAME_SIZE = 96,
     SIM_MAX_FRAMES = 64,
     SIM_BUFFER_SIZE = 1024
@@ -250,12 +251,13 @@ struct sim_line_conf {
     bool unpaced;     /* characters take no time */
     nanos turnaround; /* from the end of a request to the start of its reply */
     nanos batch;      /* how long a deadline may wait for more of a reply, to save wake-ups */
+    nanos store_time; /* by which an EEPROM write delays its reply */
 };
 
 /* Private: characters on their way. */
 struct sim_frame {
     const struct sim_module *sender; /* NULL for the host and for noise */
-    bool from_host;
+    bool from_host, from_second_host;
     unsigned baud;
     nanos start, char_time;
     size_t len, done;
@@ -271,6 +273,7 @@ struct sim_line {
     bool cut;           /* nothing passes either way */
     bool echo;          /* the host hears itself, as with some two-wire adapters */
     unsigned requests, collisions;
+    unsigned misheard; /* requests that sim_line_mishear() has changed */
     void (*on_request)(void *context, const char *request, nanos end); /* may be NULL */
     void *context;
 
@@ -287,6 +290,7 @@ struct sim_line {
     size_t request_len;
     nanos request_start;
     bool request_damaged;
+    char sent[SIM_MISHEARD_SIZE], heard[SIM_MISHEARD_SIZE];
     uint8_t for_host[SIM_BUFFER_SIZE];
     size_t for_host_len;
 };
@@ -321,6 +325,19 @@ void sim_line_advance(struct sim_line *line, nanos now);
 
 /* Puts LEN stray bytes on the line at once, at most SIM_FRAME_SIZE. */
 void sim_line_noise(struct sim_line *line, size_t len);
+
+/*
+ * The next request that starts with SENT reaches the modules with HEARD in its place, as when noise
+ * turns one digit into another. Its checksum stays as it was sent, and so does the host's echo.
+ * False unless the two are equally long, and shorter than SIM_MISHEARD_SIZE.
+ */
+bool sim_line_mishear(struct sim_line *line, const char *sent, const char *heard);
+
+/*
+ * A second host sends REQUEST at START, whether the line is free or not. It adds the CR, and a
+ * checksum if the line's conf has one. The first host receives the request, and then any reply.
+ */
+void sim_line_second_host(struct sim_line *line, nanos start, const char *request);
 
 /* The code for BAUD in $AA2, or 0 if DCON has no such rate. */
 unsigned sim_baud_code(unsigned baud);
