@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "iomodules/rack/params.h"
 #include "tests/unit/rack/bench.h"
 
 #define PATIENCE MS(2000)
@@ -37,6 +38,11 @@ void vrack_place(struct vrack_station *station, const char *module)
     struct text error = TEXT_IN(chars);
 
     snprintf(name, sizeof(name), "%.*s", (int)strcspn(module, "|"), module);
+    /* A station with local parameters ignores the PLC's, so their length does not limit its slots.
+     */
+    if (station->conf->local &&
+        station->project.slave.user_prm_len > PLC_MAX_USER_PRM - PARAM_MAX_BLOCK)
+        station->project.slave.user_prm_len = PLC_MAX_USER_PRM - PARAM_MAX_BLOCK;
     MUST(plc_project_add(&station->project, name, &error), "%s", chars);
 }
 
