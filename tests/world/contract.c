@@ -2,23 +2,26 @@
 /* Works out from the telegrams alone whose outputs a station must follow, if anyone's. */
 #include <string.h>
 
-#include "tests/world/world.h"
+#include "tests/world/judges.h"
 
 /* A request that is in doubt is entered only with its reply, a little after it came. */
 #define EXPIRY_LAG US(200)
 
-static bool was_hung;
+static bool was_given_up[LINES];
 
 static void stop_following(struct station *station)
 {
     if (!station->contract.following)
         return;
     station->contract.following = false;
-    outputs_aim(station);
+    aims_update(station);
 }
 
+/* The master must start the station up again, which is all the diagnosis that B2 can ask for. */
 static void stop_exchanging(struct station *station)
 {
+    EACH (slot, slot, station->slots, station->slot_count)
+        slot->health.untold = slot->health.unlogged = false;
     station->contract.exchanging = station->contract.clear = false;
     stop_following(station);
 }
@@ -34,7 +37,10 @@ void contract_reset(struct station *station)
 {
     station->contract = (struct contract){.in_force = station->local ? station->projects : NULL,
                                           .expires_at = NEVER};
-    outputs_aim(station);
+    station->stat_diag_since = NEVER;
+    was_given_up[station->line - world.lines] = false;
+    bounds_work_out(station->line);
+    aims_update(station);
 }
 
 static bool same_prm(const struct project *a, const struct project *b)
@@ -49,8 +55,9 @@ static bool same_cfg(const struct project *a, const struct project *b)
 
 static bool same_setting(const struct setting *a, const struct setting *b)
 {
-    return a->extended == b->extended && a->scale == b->scale && a->format == b->format &&
-           a->slew == b->slew && a->on_failure == b->on_failure && a->substitute == b->substitute;
+    return a->extended == b->extended && a->diagnosis == b->diagnosis && a->scale == b->scale &&
+           a->format == b->format && a->slew == b->slew && a->on_failure == b->on_failure &&
+           a->substitute == b->substitute;
 }
 
 /* An owner keeps the station against other masters only if it has a watchdog. */
@@ -76,11 +83,16 @@ static void put_in_force(struct station *station, const struct project *project)
     if (old == project)
         return;
     trace("station %u: project %td is in force", station->address, project - station->projects);
-    EACH (slot, slot, station->slots, station->slot_count)
-        if (!old || !same_setting(setting_of(slot, old), setting_of(slot, project)))
-            trouble(slot, world.now);
+    EACH (slot, slot, station->slots, station->slot_count) {
+        if (old && same_setting(setting_of(slot, old), setting_of(slot, project)))
+            continue;
+        excuse(slot, TROUBLED, world.now);
+        stores_forget(slot);
+    }
     station->contract.in_force = project;
-    outputs_aim(station);
+    station->line->renewed_at = later(station->line->renewed_at, world.now);
+    bounds_work_out(station->line);
+    aims_update(station);
 }
 
 static void hear_cfg(struct station *station, const struct project *project)
@@ -103,7 +115,7 @@ static void hear_outputs(struct station *station, unsigned serial)
         return;
     contract->following = true;
     contract->serial = serial;
-    outputs_aim(station);
+    aims_update(station);
 }
 
 static void hear_in_exchange(struct station *station, const struct telegram *telegram)
@@ -156,19 +168,18 @@ void contract_check_reply(const struct telegram *telegram, const struct plc_fram
 
     if ((telegram->service == DATA_EXCHANGE || telegram->service == FAIL_SAFE) &&
         accepted != (contract->exchanging && contract->owner == telegram->master))
-        fail(NULL, "rule 1: station %u wrongly %s Data_Exchange from master %u",
+        fail(RULE_1, NULL, "station %u wrongly %s Data_Exchange from master %u",
              telegram->station->address, accepted ? "takes" : "refuses", telegram->master->address);
 }
 
 void contract_tick(void)
 {
-    bool hang_changed = is_hung() != was_hung;
-
-    was_hung = is_hung();
     EACH_STATION (station) {
         if (world.now - EXPIRY_LAG >= station->contract.expires_at)
             contract_end(station);
-        if (hang_changed)
-            outputs_aim(station);
+        if (is_given_up(station->line) != was_given_up[station->line - world.lines])
+            aims_update(station);
     }
+    EACH_LINE (line)
+        was_given_up[line - world.lines] = is_given_up(line);
 }

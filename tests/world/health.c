@@ -1,79 +1,98 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Which modules are held to the full rules. A fault excuses only those that it can touch, and only
- * until they have been seen to work again, or have had ample time.
+ * What each module is excused from. An excuse needs a cause that the bounds allow for, and ends
+ * when a master has seen the module work for the time in which B3 has everything confirmed.
  */
-#include "tests/world/world.h"
+#include "tests/world/judges.h"
 
-#define LONGEST_GAP MS(100) /* between two Data_Exchanges that count as a run */
-#define RECOVERY_TIME MS(20000)
-
-void trouble(struct slot *slot, nanos until)
+void excuse(struct slot *slot, enum standing standing, nanos until)
 {
-    slot->settled = false;
-    slot->troubled_until = later(slot->troubled_until, until);
-    slot->line->settled_at = NEVER;
+    static const char *const words[] = {
+        [DOUBTED] = "be reported", [RELEASED] = "go safe", [TROUBLED] = "be set up anew"};
+    struct health *health = &slot->health;
+
+    if (health->standing == SOUND)
+        health->excused_from = world.now;
+    if (standing > health->standing) {
+        trace("%s at address %02X may %s", slot->kind->model, slot->address, words[standing]);
+        health->standing = standing;
+    }
+    if (standing == TROUBLED)
+        slot->line->troubled_at = world.now;
+    health->excused_until = later(health->excused_until, until);
 }
 
-void trouble_line(const struct line *line, nanos until)
+void excuse_line(const struct line *line, enum standing standing, nanos until)
 {
     EACH_SLOT (slot)
         if (slot->line == line)
-            trouble(slot, until);
+            excuse(slot, standing, until);
+}
+
+static bool is_recent(const struct line *line, nanos time)
+{
+    return time > 0 && world.now < time + line->figures.confirm_time;
+}
+
+/* Something has befallen a module that has no excuse. The bound is the one for the likely cause. */
+enum law blame(const struct slot *slot, enum law beside_trouble)
+{
+    const struct line *line = slot->line;
+
+    if (is_recent(line, line->paused_until))
+        return B2;
+    if (is_recent(line, slot->dealings.missed_at))
+        return B1;
+    if (is_recent(line, line->intruded_at))
+        return B10;
+    return is_recent(line, line->troubled_at) ? beside_trouble : RULE_1;
 }
 
 static void settle(struct slot *slot)
 {
-    trace("%s at address %u is held to the full rules", slot->kind->model, slot->address);
-    slot->settled = true;
-    slot->misled = false;
-    EACH (terminal, terminal, slot->terminals, slot->items) {
-        terminal->behind_since = later(terminal->behind_since, world.now);
-        terminal->attempts = terminal->module_attempts = 0;
-    }
-    EACH_SLOT (other)
-        if (other->line == slot->line && !other->settled)
-            return;
-    slot->line->settled_at = world.now;
+    trace("%s at address %02X has no excuse any more", slot->kind->model, slot->address);
+    diagnosis_check_told(slot);
+    slot->health.standing = SOUND;
+    slot->dealings.deaf = slot->dealings.misled = slot->fresh = false;
+    EACH (terminal, terminal, slot->terminals, slot->items)
+        delays_restart(slot, terminal);
 }
 
-/* A master has just exchanged data with it. WORKS is for the inputs and the diagnosis. */
-void health_note(struct slot *slot, bool works)
+/* A master has just exchanged data with it. In a longer gap a diagnosis could pass unseen. */
+void health_note(struct slot *slot, bool good)
 {
-    if (!works && slot->seen_at > slot->troubled_until && !slot->settled &&
-        slot->station->contract.following && slot->station->contract.serial)
-        note_worst(RECORD_RECOVERY, world.now - slot->troubled_until);
-    if (!works || !outputs_work(slot) || !slot->station->contract.following)
-        slot->unwell_at = world.now;
-    if (!works || world.now > slot->seen_at + LONGEST_GAP)
-        slot->doubted_at = world.now;
-    slot->seen_at = world.now;
-    outputs_check_unreported(slot);
-}
+    struct health *health = &slot->health;
 
-/*
- * The one case in which rule 6 cannot hold: a module's own reply fails, and another's late one of
- * the same shape comes in its place. Neither has an address, and the module then gives its name.
- */
-static void note_confusion(struct slot *slot)
-{
-    if (world.now > later(slot->mute_until, slot->line->noisy_until))
+    if (!good || world.now > health->seen_at + DIAGNOSIS_TIME)
+        health->reported_at = health->unwell_at = world.now;
+    health->seen_at = world.now;
+    if (health->standing == SOUND)
         return;
-    EACH_SLOT (other)
-        if (other->line == slot->line && other->address != slot->address &&
-            world.now <= other->late_until)
-            slot->misled = true;
+    if (!outputs_work(slot))
+        health->unwell_at = world.now;
+    if (world.now >
+            later(health->excused_until, health->unwell_at) + slot->line->figures.confirm_time &&
+        !slot->dealings.missing)
+        settle(slot);
+}
+
+/* A master in Clear may send zeros to an output that starts at 4 mA, which is reported. */
+static bool is_clamped(const struct slot *slot)
+{
+    const struct contract *contract = &slot->station->contract;
+
+    return contract->following && contract->serial == 0 && slot->model->family == SIM_ANALOG_OUT &&
+           setting_of(slot, contract->in_force)->scale->least > 0;
 }
 
 void health_tick(void)
 {
     EACH_SLOT (slot) {
-        note_confusion(slot);
-        if (world.now > slot->seen_at + LONGEST_GAP)
-            slot->unwell_at = world.now;
-        if (!slot->settled &&
-            (world.now > slot->troubled_until + RECOVERY_TIME ||
-             world.now > later(slot->troubled_until, slot->unwell_at) + NOTICE_TIME))
-            settle(slot);
+        if (is_clamped(slot))
+            excuse(slot, DOUBTED, world.now);
+        if (slot->health.standing == TROUBLED)
+            slot->line->troubled_at = world.now;
+        totals.sound_slots += slot->health.standing == SOUND;
     }
+    totals.seen_slots += world.slot_count;
 }

@@ -9,12 +9,15 @@ enum {
 };
 
 /* Analog values lie within every range and format, and further apart than a converter's step. */
-int32_t output_number(const struct slot *slot, unsigned item, unsigned serial)
+int32_t output_number(const struct slot *slot, const struct setting *setting, unsigned item,
+                      unsigned serial)
 {
-    uint64_t chance = scramble((uint64_t)serial << 8 | slot->tag << 4 | item);
+    uint64_t chance = scramble((uint64_t)serial << 12 | slot->tag << 4 | item);
 
     if (serial == 0)
         return 0;
+    if (slot->model->family == SIM_ANALOG_OUT && setting->format == HEX)
+        return 0x100 * (1 + (int32_t)(chance % 0xFF));
     if (slot->model->family == SIM_ANALOG_OUT)
         return 4020 + 20 * (int32_t)(chance % 290);
     return (int32_t)((uint32_t)chance & low_bits(slot->model->outputs));
@@ -27,6 +30,9 @@ int32_t output_level(const struct slot *slot, const struct setting *setting, int
 
     if (slot->model->family != SIM_ANALOG_OUT)
         return number;
+    if (setting->format == HEX)
+        return scale->least +
+               (int32_t)divide_rounded((int64_t)number * (scale->most - scale->least), UINT16_MAX);
     if (setting->format == PERCENT)
         return scale->least + number * (scale->most - scale->least) / 10000;
     return (int32_t)clamp(number, scale->least, scale->most);
@@ -36,16 +42,18 @@ static size_t put_outputs(const struct slot *slot, const struct project *project
                           uint8_t *bytes)
 {
     const struct sim_model *model = slot->model;
+    const struct setting *setting = setting_of(slot, project);
     bool digital = model->family == SIM_DIGITAL;
     bool little = project->little_endian || (digital && slot->station->little_digital);
     size_t width = digital ? model->outputs / 8 : 2;
 
     if (model->family == SIM_COUNTER) {
-        *bytes = (uint8_t)(output_number(slot, 0, serial) << 6 | COUNTER_OUTPUTS_ENABLED);
+        *bytes = (uint8_t)(output_number(slot, setting, 0, serial) << 6 | COUNTER_OUTPUTS_ENABLED);
         return 1;
     }
     for (unsigned i = 0; i < slot->items; i++)
-        put_number(bytes + i * width, width, little, (uint32_t)output_number(slot, i, serial));
+        put_number(bytes + i * width, width, little,
+                   (uint32_t)output_number(slot, setting, i, serial));
     return slot->items * width;
 }
 

@@ -1,127 +1,174 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Gives each input a signal that tells its slot, its channel and its time, and judges what the
- * masters are given (rule 6).
+ * Gives each input a signal that tells its slot and its channel, and judges what the masters are
+ * given (B5, B6, B10 and rule 6). A signal takes its next step as soon as a master has seen it, so
+ * a value from the step before is at least as old as this one.
  */
-#include "tests/world/world.h"
-
-#define EPOCH MS(200)
-#define SOUND_AGE MS(400)   /* and two scans of the line */
-#define FAULTY_AGE MS(2300) /* and four scans of the line */
+#include "tests/world/judges.h"
 
 enum {
-    EPOCHS = 32,
-    CHANNELS = 16,
-    CJC_CHANNEL = CHANNELS - 1,
-    STATUS_HEADER = 4,
-    STATUS_FAULT = 1
+    STEPS = 4,
+    WORD = SIGNALS - 1, /* the signal of the digital inputs, or of the cold junction */
+    UNDER = 0,
+    OVER = 1
 };
 
-static nanos applied_epoch;
-
-static unsigned signal_of(unsigned tag, unsigned channel)
+/* A module of a wrong model has tag 0. */
+static unsigned tag_of(const struct slot *slot)
 {
-    return (tag * CHANNELS + channel) * EPOCHS + (unsigned)(applied_epoch % EPOCHS);
+    return slot->module->model == slot->model ? slot->tag : 0;
+}
+
+static int32_t number_of(unsigned tag, unsigned channel, unsigned step)
+{
+    return (int32_t)((tag * SIGNALS + channel) * STEPS + step % STEPS);
 }
 
 /* Each byte differs from the others, so that their order shows. */
-static uint32_t spread(uint8_t byte, unsigned inputs)
+static uint32_t bits_of(unsigned tag, unsigned step, unsigned inputs)
 {
-    return (byte * 0x01010101U ^ 0x07030100U) & low_bits(inputs);
+    return ((tag * STEPS + step % STEPS) * 0x01010101U ^ 0x07030100U) & low_bits(inputs);
 }
 
-/* A module of a wrong model has tag 0. */
-void inputs_apply(struct slot *slot)
+static void apply(struct slot *slot, unsigned channel)
 {
     struct sim_module *module = slot->module;
-    unsigned tag = module->model == slot->model ? slot->tag : 0;
+    unsigned step = slot->signals[channel].step;
+    int32_t number = number_of(tag_of(slot), channel, step);
 
-    applied_epoch = world.now / EPOCH;
+    if (channel == WORD) {
+        uint32_t bits = bits_of(tag_of(slot), step, module->model->inputs);
 
-    uint32_t bits = spread((uint8_t)(tag * EPOCHS + applied_epoch % EPOCHS), module->model->inputs);
-
-    sim_set_inputs(module, module->switches[SIM_INVERTED_INPUTS] ? ~bits : bits);
-    for (unsigned i = 0; i < CHANNELS; i++)
-        module->counter[i] = signal_of(tag, i);
-    for (unsigned i = 0; i < SIM_MAX_CHANNELS; i++)
-        module->analog_in[i] = slot->kind->unit * signal_of(tag, i);
-    module->cjc = 0.1 * signal_of(tag, CJC_CHANNEL);
+        /* sim_set_inputs() would count the edges, but the counters have signals of their own. */
+        module->digital_in =
+            module->switches[SIM_INVERTED_INPUTS] && module->model->family == SIM_DIGITAL
+                ? ~bits & low_bits(module->model->inputs)
+                : bits;
+        module->cjc = 0.1 * number;
+        return;
+    }
+    module->counter[channel] = (uint32_t)number;
+    if (channel < SIM_MAX_CHANNELS)
+        module->analog_in[channel] = slot->kind->unit * number;
 }
 
-void inputs_tick(void)
+void inputs_apply(struct slot *slot)
 {
-    if (applied_epoch != world.now / EPOCH)
-        EACH_SLOT (slot)
-            inputs_apply(slot);
+    for (unsigned i = 0; i < SIGNALS; i++)
+        apply(slot, i);
+    for (unsigned i = 0; i < SIM_MAX_CHANNELS; i++) {
+        const nanos *until = slot->signals[i].beyond_until;
+
+        slot->module->wire[i] = until[OVER] == NEVER    ? SIM_WIRE_OVER
+                                : until[UNDER] == NEVER ? SIM_WIRE_UNDER
+                                                        : SIM_WIRE_GOOD;
+    }
 }
 
 /* One slot's part of a reply. */
 struct reading {
-    const struct slot *slot;
+    struct slot *slot;
     const struct project *project;
     bool good;
     const uint8_t *bytes, *end;
-    nanos age;
+    nanos held_until; /* the terminals had all of these values until then, at most */
+    unsigned oldest;
 };
 
 static uint32_t take(struct reading *reading, size_t len, bool little_endian)
 {
     if (reading->bytes + len > reading->end)
-        fail(reading->slot, "the reply ends before its inputs do");
+        fail(RULE_6, reading->slot, "the reply ends before its inputs do");
     reading->bytes += len;
     return get_number(reading->bytes - len, len, little_endian);
 }
 
-static void judge(struct reading *reading, unsigned channel, uint32_t signal)
+static void note_held(struct reading *reading, unsigned channel, nanos until)
 {
-    unsigned epochs_ago = (unsigned)((world.now / EPOCH - signal) % EPOCHS + EPOCHS) % EPOCHS;
+    if (until >= reading->held_until)
+        return;
+    reading->held_until = until;
+    reading->oldest = channel;
+}
+
+/* NOW and BEFORE are what the signal's present step and the last one read as. */
+static void judge(struct reading *reading, unsigned channel, int32_t value, int32_t now,
+                  int32_t before)
+{
+    struct slot *slot = reading->slot;
+    struct signal *signal = &slot->signals[channel];
+    const struct line *line = slot->line;
 
     totals.readings++;
-    if (reading->slot->misled && signal && signal / EPOCHS / CHANNELS != reading->slot->tag) {
-        totals.confusions++;
-        return;
+    if (value == now) {
+        signal->step++;
+        signal->stepped_at = world.now;
+        apply(slot, channel);
+    } else if (value == before) {
+        note_held(reading, channel, signal->stepped_at);
+    } else if (value == 0) {
+        if (reading->good && !slot->dealings.misled)
+            fail(RULE_6, slot, "channel %u has no value, and no diagnosis says so", channel);
+    } else if (!slot->dealings.misled) {
+        fail(line->intruded_at && world.now < line->intruded_at + line->figures.input_age ? B10
+                                                                                          : RULE_6,
+             slot, "channel %u reads %d, which is not its own (%d)", channel, value, now);
     }
-    if (signal == 0 && !reading->good)
-        return;
-    if (signal == 0)
-        fail(reading->slot, "rule 6: channel %u has no value, and no diagnosis says so", channel);
-    if (signal / EPOCHS != reading->slot->tag * CHANNELS + channel)
-        fail(reading->slot, "rule 6: channel %u has a value that is not its own (%u)", channel,
-             signal);
-    reading->age = later(reading->age, world.now % EPOCH + EPOCH * ((nanos)epochs_ago - 1));
+}
+
+static void judge_number(struct reading *reading, unsigned channel, int32_t value)
+{
+    unsigned tag = reading->slot->tag, step = reading->slot->signals[channel].step;
+
+    judge(reading, channel, value, number_of(tag, channel, step),
+          number_of(tag, channel, step - 1));
 }
 
 static void judge_bits(struct reading *reading)
 {
     const struct slot *slot = reading->slot;
-    unsigned count = slot->model->inputs;
+    unsigned count = slot->model->inputs, step = slot->signals[WORD].step;
     uint32_t bits =
         take(reading, count / 8, reading->project->little_endian || slot->station->little_digital);
-    uint8_t byte = (uint8_t)bits;
 
-    if (bits && bits != spread(byte, count) && !slot->misled)
-        fail(slot, "rule 6: the inputs %X are not its own", bits);
-    judge(reading, 0, byte / EPOCHS * CHANNELS * EPOCHS + byte % EPOCHS);
+    judge(reading, WORD, (int32_t)bits, (int32_t)bits_of(slot->tag, step, count),
+          (int32_t)bits_of(slot->tag, step - 1, count));
 }
 
-static void judge_numbers(struct reading *reading, unsigned first, unsigned count, size_t width)
+static void judge_counts(struct reading *reading, unsigned count, size_t width)
 {
-    for (unsigned i = first; i < first + count; i++)
-        judge(reading, i, take(reading, width, reading->project->little_endian));
+    for (unsigned i = 0; i < count; i++)
+        judge_number(reading, i, (int32_t)take(reading, width, reading->project->little_endian));
+}
+
+/* B6. True if VALUE is an end of the range, beyond which the channel is or has been. */
+static bool judge_end(struct reading *reading, const struct setting *setting, unsigned channel,
+                      int32_t value)
+{
+    nanos until = reading->slot->signals[channel].beyond_until[value == setting->scale->most];
+
+    if ((value != setting->scale->most && value != setting->scale->least) || until == 0)
+        return false;
+    note_held(reading, channel, until);
+    return true;
 }
 
 static void judge_analog(struct reading *reading, const struct setting *setting)
 {
+    bool little = reading->project->little_endian;
     int32_t full = setting->format == HEX       ? INT16_MAX
                    : setting->format == PERCENT ? 10000
                                                 : setting->scale->most;
 
     for (unsigned i = 0; i < reading->slot->model->channels; i++) {
-        int64_t number = take(reading, 2, reading->project->little_endian);
+        int64_t number = (int16_t)take(reading, 2, little);
+        int32_t value = (int32_t)divide_rounded(number * setting->scale->most, full);
 
-        judge(reading, i, (uint32_t)divide_rounded(number * setting->scale->most, full));
+        if (!judge_end(reading, setting, i, value))
+            judge_number(reading, i, value);
     }
-    judge_numbers(reading, CJC_CHANNEL, setting->extended, 2);
+    if (setting->extended)
+        judge_number(reading, WORD, (int32_t)take(reading, 2, little));
 }
 
 static void judge_slot(struct reading *reading)
@@ -132,82 +179,49 @@ static void judge_slot(struct reading *reading)
     if (model->family == SIM_ANALOG_IN) {
         judge_analog(reading, setting);
     } else if (model->family == SIM_COUNTER) {
-        judge_numbers(reading, 0, model->channels, 4);
-        if (take(reading, 1, false))
-            fail(reading->slot, "rule 6: a counter shows an overflow that never was");
+        judge_counts(reading, model->channels, 4);
+        if (take(reading, 1, false) && !reading->slot->dealings.misled)
+            fail(RULE_6, reading->slot, "a counter shows an overflow that never was");
     } else if (model->inputs > 0) {
         judge_bits(reading);
-        judge_numbers(reading, 0, setting->extended ? model->inputs : 0, 2);
+        judge_counts(reading, setting->extended ? model->inputs : 0, 2);
     }
 }
 
-/* No module's poll has more characters, or more requests. */
-static nanos scan_time(const struct line *line)
+/* A retry may be given the reply to the first try, so the age counts up to that. */
+static void judge_age(const struct reading *reading, nanos asked_at)
 {
-    nanos time = 0;
+    const struct slot *slot = reading->slot;
+    const struct line *line = slot->line;
+    const nanos *beyond_until = slot->signals[reading->oldest].beyond_until;
+    nanos age = asked_at - reading->held_until;
+    nanos limit = line->figures.input_age +
+                  (slot->model->family == SIM_ANALOG_IN ? line->analog_interval : 0);
 
-    EACH_SLOT (slot) {
-        unsigned requests = 4 + slot->model->inputs;
-
-        if (slot->line == line)
-            time +=
-                bit_times(10 * (50 + 18 * (uint64_t)requests), line->sim.conf.baud) + MS(requests);
-    }
-    return time;
+    if (reading->held_until != NEVER && !slot->dealings.misled && exceeds(RECORD_AGE, age, limit))
+        fail(later(beyond_until[UNDER], beyond_until[OVER]) == NEVER ? B6 : B5, slot,
+             "channel %u is %lld ms old, with a bound of %lld, and no diagnosis says so",
+             reading->oldest, in_ms(age), in_ms(limit));
 }
 
-static bool is_recent(const struct line *line, nanos age)
-{
-    return age <= SOUND_AGE || age <= SOUND_AGE + 2 * scan_time(line);
-}
-
-static bool is_too_old(const struct line *line, nanos age)
-{
-    return !is_recent(line, age) &&
-           (line->settled_at < world.now - age || age > FAULTY_AGE + 4 * scan_time(line));
-}
-
+/* A reply of high priority tells the master that the last diagnosis no longer holds. */
 void inputs_check(const struct station *station, const struct link *link,
                   const struct plc_frame *reply)
 {
     struct reading reading = {.project = link->project, .bytes = reply->data};
+    bool has_news = reply->kind != PLC_FRAME_SC && reply->fc == PLC_FC_DH;
 
     reading.end = reply->len > 0 ? reply->data + reply->len : reply->data;
     EACH (slot, slot, station->slots, station->slot_count) {
         reading.slot = slot;
-        reading.good = link->good[slot->index];
-        reading.age = 0;
+        reading.good = link->good[slot->index] && !has_news;
+        reading.held_until = NEVER;
         judge_slot(&reading);
-        if (reading.good)
-            note_worst(RECORD_AGE, reading.age);
-        if (reading.good && is_too_old(slot->line, reading.age))
-            fail(slot, "rule 6: its inputs are %lld ms old, and no diagnosis says so",
-                 in_ms(reading.age));
-        health_note(slot, reading.good && is_recent(slot->line, reading.age));
-    }
-}
-
-/* The vendor's profiles have a bit for each slot; the others two, after an identifier block. */
-static unsigned status_in(const struct slot *slot, const uint8_t *diag, size_t len)
-{
-    size_t at = slot->station->vendor || len == 0 ? 1 : (diag[0] & 0x3FU) + STATUS_HEADER;
-
-    if (at >= len)
-        return 0;
-    return slot->station->vendor ? diag[at] >> slot->index & 1 : diag[at] >> 2 * slot->index & 3;
-}
-
-void inputs_take_diagnosis(const struct station *station, struct link *link, const uint8_t *diag,
-                           size_t len)
-{
-    EACH (slot, slot, station->slots, station->slot_count) {
-        unsigned status = status_in(slot, diag, len);
-        /* A master in Clear may send zeros to an output that starts at 4 mA. */
-        bool clamped =
-            status == STATUS_FAULT && !station->vendor && slot->model->family == SIM_ANALOG_OUT;
-
-        link->good[slot->index] = status == 0;
-        if (status && !clamped && slot->settled)
-            fail(slot, "nothing is wrong with it, but the diagnosis gives it status %u", status);
+        if (reading.good) {
+            judge_age(&reading, link->asked_at);
+            diagnosis_note_good(slot, link->asked_at);
+        }
+        if (!has_news)
+            health_note(slot, reading.good);
     }
 }

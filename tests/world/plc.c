@@ -2,7 +2,7 @@
 /* Class 1 masters: the PLC, and a rival that comes now and then and heeds no one's lock. */
 #include <string.h>
 
-#include "tests/world/world.h"
+#include "tests/world/judges.h"
 
 #define CONTROL_GAP MS(100)
 
@@ -82,16 +82,16 @@ static void write_request(struct telegram *telegram, uint8_t count_bits)
     telegram->len = plc_frame_encode(&frame, telegram->bytes);
 }
 
-static void take_diagnosis(const struct master *master, const struct station *station,
-                           struct link *link, const struct plc_frame *reply)
+static void take_diagnosis(const struct master *master, struct station *station, struct link *link,
+                           const struct plc_frame *reply)
 {
     if (!plc_frame_has_data(reply) || reply->len < 6)
-        fail(NULL, "station %u gives no diagnosis", station->address);
+        fail(LIVENESS, NULL, "station %u gives no diagnosis", station->address);
 
     bool ready = link->started && !(reply->data[0] & NOT_READY_OR_FAULT);
 
     if (ready && reply->data[3] == master->address) {
-        inputs_take_diagnosis(station, link, reply->data + 6, reply->len - 6);
+        diagnosis_take(station, link, reply->data, reply->len);
         link->next = reply->data[1] & STAT_DIAG ? SLAVE_DIAG : DATA_EXCHANGE;
     } else {
         link->next = ready && master != world.masters ? DATA_EXCHANGE : SET_PRM;
@@ -126,6 +126,7 @@ void plc_send(struct master *master, struct station *station, enum service servi
     struct plc_frame reply;
 
     write_request(&request, link->count_bits);
+    link->asked_at = world.now;
     for (unsigned try = 0; try < TRIES; try++) {
         if (wire_send(&request, &reply)) {
             link->count_bits = (link->count_bits ^ PLC_FC_FCB) | PLC_FC_FCV;

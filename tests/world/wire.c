@@ -9,7 +9,7 @@
  */
 #include <string.h>
 
-#include "tests/world/world.h"
+#include "tests/world/judges.h"
 
 enum {
     CHAR_BITS = 11,
@@ -62,14 +62,14 @@ void wire_reply(const uint8_t *bytes, size_t len)
     struct plc_frame frame;
 
     if (!asked || !asked->station)
-        fail(NULL, "rule 7 or 8: a reply, but the last thing on the wire is no request for us");
+        fail(RULE_8, NULL, "a reply, but the last thing on the wire is no request for us");
     if (world.now < wire.asked_at + bits(MIN_TSDR_BITS) ||
         world.now > wire.asked_at + world.slot_time)
-        fail(NULL, "rule 7: a reply after %lld us", (long long)(world.now - wire.asked_at) / 1000);
+        fail(RULE_7, NULL, "a reply after %lld us", (long long)(world.now - wire.asked_at) / 1000);
     if (plc_frame_decode(bytes, len, &frame) != (int)len ||
         (frame.kind != PLC_FRAME_SC &&
          (frame.da != asked->master->address || frame.sa != asked->station->address)))
-        fail(NULL, "a reply is malformed, or has wrong addresses");
+        fail(RULE_7, NULL, "a reply is malformed, or has wrong addresses");
     if (wire.in_doubt)
         contract_hear(asked, wire.asked_at);
     contract_check_reply(asked, &frame);
@@ -208,7 +208,8 @@ bool wire_send(const struct telegram *telegram, struct plc_frame *reply)
 
     wire.asked = NULL;
     if (reply && heard && !answered && (!wire.in_doubt || ++wire.missed > MOST_MISSED))
-        fail(NULL, "station %u does not answer a whole request", telegram->station->address);
+        fail(LIVENESS, NULL, "station %u does not answer a whole request",
+             telegram->station->address);
     if (!answered || (world.now < world.noisy_until && one_in(6)))
         return false;
     return plc_frame_decode(wire.reply, wire.reply_len, reply) > 0;

@@ -216,6 +216,8 @@ static void offer_request(struct sim_line *line, struct sim_module *module)
     frame.bytes[frame.len++] = '\r';
     frame.start = line->now + line->conf.turnaround + delay;
     module->busy_until = launch(line, &frame);
+    if (line->on_reply)
+        line->on_reply(line->context, module, frame.start, module->busy_until);
 }
 
 static void advance_modules(struct sim_line *line)

@@ -188,6 +188,7 @@ struct sim_module {
     struct sim_module *unit;      /* the main unit that it sits in, or NULL */
     int slot;
     bool plugged, powered;
+    bool was_reset; /* and $AA5 has not told of it yet */
     uint32_t digital_in, digital_out;
     double analog_out[SIM_MAX_CHANNELS];    /* at the terminals now */
     double analog_target[SIM_MAX_CHANNELS]; /* where they are slewing to */
@@ -207,7 +208,7 @@ struct sim_module {
     struct sim_module *slots[SIM_MAX_SLOTS];
     nanos now, fed_at, busy_until, deaf_until, soft_init_until;
     unsigned baud, soft_init_seconds;
-    bool checksum, in_init, was_reset;
+    bool checksum, in_init;
     uint32_t commanded_bits, latched_low, latched_high;
     double commanded[SIM_MAX_CHANNELS];
     double part_pulse[SIM_MAX_CHANNELS];
@@ -275,6 +276,8 @@ struct sim_line {
     unsigned requests, collisions;
     unsigned misheard; /* requests that sim_line_mishear() has changed */
     void (*on_request)(void *context, const char *request, nanos end); /* may be NULL */
+    /* Called as soon as it is known when a reply will be on the wire. May be NULL. */
+    void (*on_reply)(void *context, const struct sim_module *sender, nanos start, nanos end);
     void *context;
 
     /* To read. */

@@ -1,0 +1,253 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Follows the exchanges on a DCON line, and counts those that a fault spoils. A fault excuses a
+ * module only through the replies that it really costs (B1). Silence that the gateway brings about
+ * itself, with an unknown command or by talking over a reply, excuses nothing.
+ */
+#include <stdlib.h>
+#include <string.h>
+
+#include "tests/world/judges.h"
+
+enum {
+    HARMLESS_MISSES = 2, /* B1 */
+    SPARE_TIME_OUTS = 3  /* B5 */
+};
+
+void traffic_reset(struct line *line)
+{
+    line->exchange = (struct exchange){.address = -1, .unit_slot = -1};
+    EACH_SLOT (slot)
+        if (slot->line == line)
+            slot->dealings.unheard = slot->dealings.asks = 0;
+}
+
+static bool shares_address(const struct line *line, const struct slot *slot)
+{
+    return slot->line == line && (int)slot->address == line->exchange.address;
+}
+
+bool traffic_is_for(const struct exchange *exchange, const struct slot *slot)
+{
+    return exchange == &slot->line->exchange && shares_address(slot->line, slot) &&
+           (exchange->unit_slot < 0 || exchange->unit_slot == slot->module->slot);
+}
+
+static nanos time_taken(const struct line *line)
+{
+    return earlier(world.now - line->exchange.sent_at, line->figures.exchange + LONGEST_STORE);
+}
+
+nanos traffic_waste(const struct line *line)
+{
+    return line->waste + (line->exchange.wasted ? time_taken(line) : 0);
+}
+
+static void note_loss(struct slot *lost)
+{
+    /* A module without $AA5 cannot show that it has not been swapped meanwhile (B8). */
+    if (lost->module->unit || !lost->module->switches[SIM_RESET_STATUS])
+        stores_forget(lost);
+    if (lost->health.standing != TROUBLED)
+        EACH_SLOT (slot)
+            if (slot->line == lost->line && slot->health.standing == SOUND && has_inputs(slot))
+                put_to_test(B5);
+    excuse(lost, TROUBLED, world.now);
+}
+
+/*
+ * A third miss may leave the inputs overdue, and after RETRIES repeats the module is lost. Misses
+ * with good replies between them count together while they fall within the age of one reading.
+ */
+static void note_miss(struct slot *slot)
+{
+    struct dealings *dealings = &slot->dealings;
+
+    if (!dealings->missing && world.now > dealings->missed_at + slot->line->figures.input_age)
+        dealings->misses = 0;
+    dealings->missing = true;
+    dealings->missed_at = world.now;
+    if (++dealings->misses > RETRIES)
+        note_loss(slot);
+    else if (dealings->misses > HARMLESS_MISSES)
+        excuse(slot, DOUBTED, world.now);
+}
+
+/*
+ * The gateway learns that a module has gone only by waiting for it once. If many modules with
+ * inputs go together, it cannot know which still answers, and B5's three time-outs do not suffice.
+ * The healthy inputs may then be reported, but still must not pass for good when they are old.
+ */
+static void note_surprise(struct line *line, bool for_inputs)
+{
+    line->surprises++;
+    if (!for_inputs)
+        return;
+    if (world.now > line->surprised_at + line->figures.input_age)
+        line->input_surprises = 0;
+    line->surprised_at = world.now;
+    if (++line->input_surprises > SPARE_TIME_OUTS)
+        EACH_SLOT (slot)
+            if (slot->line == line && has_inputs(slot))
+                excuse(slot, DOUBTED, world.now);
+}
+
+static void spoil(struct line *line, bool reply_only)
+{
+    struct exchange *exchange = &line->exchange;
+    bool disturbed = world.now <= line->disturbed_until, first = false, for_inputs = false;
+
+    EACH_SLOT (slot) {
+        if (!shares_address(line, slot))
+            continue;
+        slot->dealings.deaf = slot->dealings.deaf || !reply_only;
+        if (exchange->spoiled)
+            continue;
+        first = first || !slot->dealings.missing;
+        for_inputs = for_inputs || has_inputs(slot);
+        /* $AA5 tells of a reset only once, so the module may have changed (B8). */
+        if (exchange->asks_reset)
+            stores_forget(slot);
+        note_miss(slot);
+    }
+    if (!exchange->spoiled && (first || disturbed))
+        note_surprise(line, for_inputs || disturbed);
+    exchange->spoiled = exchange->wasted = true;
+}
+
+/* The reply to the request under way is lost or damaged. Unless REPLY_ONLY, so may the request be.
+ */
+void traffic_spoil(struct line *line, bool reply_only)
+{
+    if (world.now > line->exchange.over_at)
+        return;
+    line->exchange.own_failed = true;
+    spoil(line, reply_only);
+}
+
+static bool is_mute(const struct slot *slot)
+{
+    const struct sim_module *module = speaker(slot);
+
+    return slot->line->sim.cut || !module->powered || module->faults.disconnected ||
+           module->faults.drop == SIM_ALWAYS || module->eeprom.address != slot->address;
+}
+
+static void close_dealings(const struct exchange *exchange, struct slot *slot)
+{
+    struct dealings *dealings = &slot->dealings;
+
+    if (!exchange->spoiled && dealings->missing && slot->health.standing == SOUND)
+        put_to_test(B1);
+    dealings->missing = exchange->spoiled;
+    if (!exchange->unheard || !is_mute(slot) || dealings->misled)
+        dealings->unheard = 0;
+    else if (exchange->unit_slot == slot->module->slot && ++dealings->unheard == 1 + RETRIES)
+        dealings->lost_at = world.now;
+}
+
+static void open_dealings(struct line *line, struct slot *slot)
+{
+    struct exchange *exchange = &line->exchange;
+    const struct sim_faults *faults = &speaker(slot)->faults;
+
+    if (slot->dealings.unheard == 0)
+        slot->dealings.was_sound = slot->health.standing == SOUND;
+    slot->dealings.asked_at = exchange->over_at - line->figures.exchange - LONGEST_STORE;
+    slot->dealings.asks++;
+    exchange->wasted = slot->health.standing == TROUBLED;
+    exchange->unheard = is_mute(slot);
+    if ((exchange->unheard && faults->drop != SIM_ALWAYS) || line->sim.cut ||
+        faults->disconnected || world.now < slot->dealings.busy_until)
+        traffic_spoil(line, false);
+    else if (exchange->unheard)
+        traffic_spoil(line, true);
+}
+
+static int hex_at(const char *chars, size_t len)
+{
+    char digits[3] = {0};
+
+    memcpy(digits, chars, len);
+    return (int)strtol(digits, NULL, 16);
+}
+
+/* The gateway sends REQUEST, which is not ~**. Its last character will be out at END. */
+void traffic_send(struct line *line, const char *request, nanos end)
+{
+    struct exchange *exchange = &line->exchange;
+    size_t len = strlen(request) - (line->sim.conf.checksum ? 2 : 0);
+
+    line->waste = traffic_waste(line);
+    EACH_SLOT (slot)
+        if (shares_address(line, slot))
+            close_dealings(exchange, slot);
+    *exchange = (struct exchange){
+        .address = hex_at(request + 1, 2),
+        .unit_slot = request[3] == 'S' ? hex_at(request + 4, 1) : SIM_NO_SLOT,
+        .sent_at = world.now,
+        .over_at = end + line->figures.exchange + LONGEST_STORE,
+        .asks_reset = len == 4 && request[0] == '$' && request[3] == '5',
+    };
+    exchange->wasted = exchange->address == SPARE_ADDRESS;
+    EACH_SLOT (slot)
+        if (traffic_is_for(exchange, slot))
+            open_dealings(line, slot);
+    traffic_watch(line);
+}
+
+void traffic_add_stray(struct line *line, nanos start, nanos end, const struct sim_module *late)
+{
+    if (line->stray_count == STRAYS)
+        fail(LIVENESS, NULL, "the simulation has no room for another late reply");
+    line->strays[line->stray_count++] = (struct stray){start, end, late};
+}
+
+/*
+ * The one case in which rule 6 cannot hold: a module's own reply fails, and another's late one
+ * comes in its place. If it has the same shape and no address, nothing tells the two apart.
+ */
+static void note_confusion(struct line *line, const struct stray *stray, bool own_failed)
+{
+    EACH_SLOT (slot) {
+        if (!traffic_is_for(&line->exchange, slot) || speaker(slot) == stray->late)
+            continue;
+        put_to_test(RULE_6);
+        if (!own_failed)
+            continue;
+        totals.confusions += !slot->dealings.misled;
+        slot->dealings.misled = true;
+        excuse(slot, TROUBLED, world.now);
+    }
+}
+
+static bool meets(const struct exchange *exchange, const struct stray *stray)
+{
+    return stray->start <= earlier(world.now, exchange->over_at) && stray->end >= exchange->sent_at;
+}
+
+/* Before the gateway is given any bytes. */
+void traffic_watch(struct line *line)
+{
+    struct exchange *exchange = &line->exchange;
+    unsigned met = 0;
+
+    for (size_t i = line->stray_count; i-- > 0;) {
+        struct stray *stray = &line->strays[i];
+
+        if (stray->start <= world.now)
+            line->disturbed_until = later(line->disturbed_until, stray->end);
+        if (stray->end < exchange->sent_at || stray->end < world.now - MS(1000))
+            *stray = line->strays[--line->stray_count];
+        else
+            met += meets(exchange, stray);
+    }
+    if (met == 0)
+        return;
+    spoil(line, false);
+    exchange->unheard = false;
+    EACH (stray, stray, line->strays, line->stray_count)
+        if (stray->late && meets(exchange, stray) && stray->start >= exchange->sent_at &&
+            stray->end == world.now)
+            note_confusion(line, stray, exchange->own_failed || met > 1);
+}
