@@ -83,6 +83,11 @@ static uint32_t take(struct reading *reading, size_t len, bool little_endian)
     return get_number(reading->bytes - len, len, little_endian);
 }
 
+static bool is_beyond(const struct signal *signal)
+{
+    return later(signal->beyond_until[UNDER], signal->beyond_until[OVER]) == NEVER;
+}
+
 static void note_held(struct reading *reading, unsigned channel, nanos until)
 {
     if (until >= reading->held_until)
@@ -108,7 +113,8 @@ static void judge(struct reading *reading, unsigned channel, int32_t value, int3
         note_held(reading, channel, signal->stepped_at);
     } else if (value == 0) {
         if (reading->good && !slot->dealings.misled)
-            fail(RULE_6, slot, "channel %u has no value, and no diagnosis says so", channel);
+            fail(is_beyond(signal) ? B6 : RULE_6, slot,
+                 "channel %u has no value, and no diagnosis says so", channel);
     } else if (!slot->dealings.misled) {
         fail(line->intruded_at && world.now < line->intruded_at + line->figures.input_age ? B10
                                                                                           : RULE_6,
@@ -193,13 +199,12 @@ static void judge_age(const struct reading *reading, nanos asked_at)
 {
     const struct slot *slot = reading->slot;
     const struct line *line = slot->line;
-    const nanos *beyond_until = slot->signals[reading->oldest].beyond_until;
     nanos age = asked_at - reading->held_until;
     nanos limit = line->figures.input_age +
                   (slot->model->family == SIM_ANALOG_IN ? line->analog_interval : 0);
 
     if (reading->held_until != NEVER && !slot->dealings.misled && exceeds(RECORD_AGE, age, limit))
-        fail(later(beyond_until[UNDER], beyond_until[OVER]) == NEVER ? B6 : B5, slot,
+        fail(is_beyond(&slot->signals[reading->oldest]) ? B6 : B5, slot,
              "channel %u is %lld ms old, with a bound of %lld, and no diagnosis says so",
              reading->oldest, in_ms(age), in_ms(limit));
 }

@@ -149,6 +149,7 @@ struct slot {
     bool swapping;
     char balks_at[3]; /* the lead and letter of the commands that it refuses or leaves unanswered */
     bool balks_silently;
+    nanos balked_at; /* at a request for a setting */
 
     struct health health;
     struct dealings dealings;

@@ -59,14 +59,16 @@ static struct store_count *count_of(struct slot *slot)
 }
 
 /*
- * The gateway cannot compare what a module does not show: whether its watchdog is on, or the stored
- * values of 32 outputs. Nor can it tell a module without that command from one that lost the
- * replies.
+ * The gateway cannot compare what a module does not show: whether its watchdog is on, the stored
+ * values of 32 outputs, or a setting that it will not give. Nor can it tell a module without that
+ * command from one that lost the replies.
  */
 static bool is_hidden(const struct slot *slot, const char *setting)
 {
     const struct sim_module *module = slot->module;
 
+    if (slot->balked_at > slot->health.excused_from)
+        return true;
     if (strcmp(setting, WATCHDOG) == 0)
         return module->switches[SIM_SHORT_WATCHDOG_REPLY];
     return strncmp(setting, "~5", 2) == 0 && slot->model->outputs > 16 &&
