@@ -111,7 +111,8 @@ static int32_t within_range(const struct dcon_device *device, unsigned channel, 
     const struct range *range = range_of(device, channel);
     enum format spoken = spoken_format(device, channel);
     struct span span = range_span(device->target.model, range, spoken);
-    int64_t kept = clamp(value, span.least, span.most);
+    struct span ends = range_ends(range, spoken);
+    int64_t kept = value < span.least ? ends.least : value > span.most ? ends.most : value;
 
     *fault = kept == value ? FAULT_NONE : (uint8_t)range_fault(range, value > kept);
     return wanted_value(device, PARAM_FORMAT, channel) == (int32_t)spoken

@@ -101,6 +101,15 @@ static void enter_job(struct contest *contest, struct dcon_survey *survey,
     }
 }
 
+/* One that is tried again and again must not trip each time, since that wears its EEPROM. */
+static bool wants_feeding(const struct dcon_module *module)
+{
+    bool rests_safely = module->activity == DCON_RESTING && !module->outputs.masters;
+
+    return model_guards_itself(dcon_model(module)) && module->setup.secured &&
+           (dcon_is_at_work(module) || rests_safely);
+}
+
 static void add_needs(struct dcon_survey *survey, const struct dcon_module *module, bool goes_safe)
 {
     const struct model *model = dcon_model(module);
@@ -109,7 +118,7 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
 
     survey->any_at_work |= at_work;
     survey->owes_outputs |= dcon_module_owes_outputs(module);
-    needs->wanted |= at_work && dcon_setup_needs_feeding(&module->setup);
+    needs->wanted |= wants_feeding(module);
     needs->driving |= at_work && module->orders.following && model->outputs > 0;
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
     for (uint32_t owed = goes_safe ? dcon_outputs_owed(&module->outputs) : 0; owed; owed >>= 1)

@@ -164,6 +164,17 @@ static struct span input_span(const struct range *range, enum format format)
                          (int32_t)(range->most * whole / full + 1)};
 }
 
+struct span range_ends(const struct range *range, enum format format)
+{
+    if (format == FORMAT_ENGINEERING)
+        return (struct span){range->least, range->most};
+
+    struct span span = input_span(range, format);
+    int32_t slack = format != FORMAT_OHMS && scale_is_known(range);
+
+    return (struct span){span.least + slack, (int32_t)clamp(span.most - slack, 0, INT16_MAX)};
+}
+
 struct span range_span(const struct model *model, const struct range *range, enum format format)
 {
     if (format == FORMAT_ENGINEERING)

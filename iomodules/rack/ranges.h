@@ -57,6 +57,9 @@ const struct range *model_range(const struct model *model, int32_t code);
 /* The PLC's values that lie within the range. */
 struct span range_span(const struct model *model, const struct range *range, enum format format);
 
+/* What an input reads at the two ends of the range. Its span is a little wider. */
+struct span range_ends(const struct range *range, enum format format);
+
 /* What VALUE stands for, in *UNIT. */
 double range_reading(const struct model *model, const struct range *range, enum format format,
                      int32_t value, const char **unit);
