@@ -1,10 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/answers.h"
 
-enum {
-    QUICK_TRIES = 3 /* two failures in a row prove nothing about a command */
-};
-
 #define RETRY_GAP MS(150) /* after the quick tries, to outlast a burst of noise */
 /* A full rack that is missing at the start would take longer than a PLC should have to wait. */
 #define LONGEST_UNKNOWN MS(3000)
@@ -38,8 +34,9 @@ static void miss(const struct dcon_errand *errand, nanos now)
                    now >= module->since + LONGEST_UNKNOWN;
     bool counts = !errand->brief || module->activity == DCON_AWAY;
 
+    module->retries.tries++;
     dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
-    module->retries.ready_at = now + (module->presence.misses >= QUICK_TRIES ? RETRY_GAP : 0);
+    module->retries.ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
 }
 
 static void take_name(const struct dcon_errand *errand, const struct dcon_answer *answer)
@@ -186,7 +183,7 @@ static void count_failure(const struct dcon_errand *errand, const struct dcon_an
     enum dcon_command command = errand->request.command;
     unsigned failures = ++module->retries.failures[command];
 
-    if (failures < QUICK_TRIES)
+    if (failures < DCON_QUICK_TRIES)
         return;
     if (can_do_without(errand)) {
         do_without(errand, *answer);

@@ -13,7 +13,8 @@ void dcon_exchange_sent(struct dcon_exchange *exchange, size_t len, nanos now)
 {
     if (exchange->stage == DCON_WANTS_NAME)
         exchange->stage = DCON_AWAITS_NAME;
-    exchange->deadline = now + line_time(&exchange->format, len + 1) + exchange->timeout;
+    exchange->deadline = exchange->starts_by =
+        now + line_time(&exchange->format, len + 1) + exchange->timeout;
 }
 
 static bool is_own_refusal(const struct dcon_exchange *exchange, const char *reply)
@@ -97,9 +98,11 @@ void dcon_exchange_receive(struct dcon_exchange *exchange, uint8_t byte, bool da
         take_name(exchange, reply);
     else if (reply)
         take_reply(exchange, reply, now);
-    if (exchange->receiver.len > 0)
+    /* A reply that has begun gets time to end. Once it has, only the time-out is left to wait. */
+    if (exchange->receiver.len > 0 || got != DCON_NOTHING_YET)
         exchange->deadline =
-            later(exchange->deadline, now + line_time(&exchange->format, 2) + exchange->timeout);
+            later(exchange->starts_by, now + line_time(&exchange->format, 2) +
+                                           (exchange->receiver.len > 0 ? exchange->timeout : 0));
 }
 
 void dcon_exchange_expire(struct dcon_exchange *exchange, nanos now, bool idle)

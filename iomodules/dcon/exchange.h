@@ -42,6 +42,7 @@ struct dcon_exchange {
     nanos replied_at, deadline;
 
     enum dcon_outcome held;
+    nanos starts_by;
     size_t heard;
     struct dcon_receiver receiver;
 };

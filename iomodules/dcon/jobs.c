@@ -69,20 +69,24 @@ static bool needs_blind_writes(const struct dcon_module *module, nanos now)
     const struct dcon_outputs *outputs = &module->outputs;
     bool holds = outputs->masters && (!module->orders.following || now >= module->hold_until);
     bool wants = module->activity == DCON_RUNNING ? wants_safe(module) : holds;
-    bool missed = module->presence.misses > 0 || module->activity == DCON_RUNNING;
 
-    return wants && missed && now < module->retries.failed_at + DCON_SWAP_TIME &&
+    return wants && module->retries.tries > 0 && now < module->retries.ready_at + DCON_SWAP_TIME &&
            dcon_module_releasable(module);
 }
 
+/* The first repeats stand in for the request that has failed, and inherit a poll's waiting time. */
 static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
 {
-    bool first_call = module->presence.misses == 0 && module->activity == DCON_SETTING_UP &&
-                      dcon_model(module)->outputs > 0 && module->setup.stage == DCON_IDENTIFY;
+    const struct dcon_retries *retries = &module->retries;
 
-    ready_at[first_call ? DCON_JOB_OUTPUT : DCON_JOB_RETRY] = module->retries.ready_at;
-    if (!first_call && needs_blind_writes(module, now))
-        ready_at[DCON_JOB_OUTPUT] = later(module->release.next_at, module->retries.failed_at);
+    if (retries->tries == 0 && dcon_model(module)->outputs > 0)
+        ready_at[DCON_JOB_OUTPUT] = retries->ready_at;
+    else if (retries->tries < DCON_QUICK_TRIES && module->activity == DCON_RUNNING)
+        ready_at[DCON_JOB_RETRY] = earlier(retries->failed_at, module->inputs.ready_at);
+    else
+        ready_at[DCON_JOB_SETUP] = retries->ready_at;
+    if (needs_blind_writes(module, now))
+        ready_at[DCON_JOB_OUTPUT] = later(module->release.next_at, retries->failed_at);
 }
 
 /* While safe values are being repeated, each round starts with a call for its name. */

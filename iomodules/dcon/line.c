@@ -84,12 +84,12 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     return line->quiet_at = turn->now + dcon_wire_time(line->conf.baud, len) + DCON_FEED_SILENCE;
 }
 
-/* Only a first try is cut short, and only for a module whose usual time is known. */
+/* The first tries are cut short, until the module has either answered or had its share of them. */
 static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
 {
     const struct dcon_module *module = errand->module;
 
-    return module->presence.state == DCON_PRESENT &&
+    return module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES &&
            module->retries.failures[errand->request.command] == 0 &&
            !dcon_writes_eeprom(errand->request.command) &&
            dcon_pace_is_hurried(&line->pace, dcon_line_input_life(line), now);

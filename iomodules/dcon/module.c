@@ -167,6 +167,8 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
     if (before == DCON_PRESENT)
         module->retries.failed_at = now;
+    if (event == DCON_NAMED)
+        module->retries.tries = 0;
     if (event == DCON_MISNAMED)
         report_wrong(module, now);
     else if (module->presence.state == before)

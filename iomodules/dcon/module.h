@@ -33,10 +33,15 @@ enum dcon_activity {
     DCON_RESTING /* it has refused something, and is tried again later */
 };
 
+enum {
+    DCON_QUICK_TRIES = 3 /* two failures in a row prove nothing */
+};
+
 /* The failures that a module has not yet made up for. */
 struct dcon_retries {
     uint8_t failures[DCON_COMMANDS];
-    nanos failed_at; /* first, in the present run of misses */
+    unsigned tries;  /* that have failed in a row, also those that were cut short */
+    nanos failed_at; /* the first of them */
     nanos ready_at;  /* for the next try */
     bool ignored;    /* a write was; the checks will show why */
 };

@@ -62,10 +62,11 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
 {
     const struct kind *kind = &kinds[job];
     nanos waited = contest->now - ready_at;
+    bool polls = job == DCON_JOB_POLL || job == DCON_JOB_RETRY;
 
-    if (job == DCON_JOB_POLL && waited > contest->last_poll_patience)
+    if (polls && waited > contest->last_poll_patience)
         return (struct place){LAST_CHANCE, .time = ready_at};
-    if (job == DCON_JOB_POLL && waited > contest->poll_patience)
+    if (polls && waited > contest->poll_patience)
         return (struct place){LATE_POLL, .time = ready_at};
     if (kind->patience && waited > kind->patience)
         return (struct place){contest->schedule->outputs_last ? LATE_FIRST : LATE,

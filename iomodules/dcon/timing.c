@@ -88,13 +88,13 @@ void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const s
 static nanos reserve(const struct dcon_conf *conf, struct dcon_scan scan)
 {
     return traffic_time(conf, (struct dcon_traffic){4, 45}) + DCON_FEED_SILENCE +
-           2 * MS(conf->timeout_ms) + scan.longest + DCON_STALE_LEAD;
+           MS(conf->timeout_ms) + later(MS(conf->timeout_ms), scan.longest) + scan.longest + DCON_STALE_LEAD;
 }
 
 /* Polls never take more of the line than this leaves them, however slow it is. */
 static nanos least_patience(struct dcon_scan scan)
 {
-    return scan.time * 7 / 5;
+    return scan.time * 5 / 4;
 }
 
 nanos dcon_input_bound(const struct dcon_conf *conf, struct dcon_scan scan)
@@ -107,12 +107,18 @@ nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan)
     return later(dcon_input_bound(conf, scan), least_patience(scan) + reserve(conf, scan));
 }
 
-nanos dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
-{
-    return earlier(3 * scan.time + MS(30), dcon_input_life(conf, scan) - reserve(conf, scan));
-}
-
+/*
+ * A neighbour that vanishes costs a third time-out. And while a late reply may be about, the names
+ * that prove the readings make a scan longer.
+ */
 nanos dcon_last_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
 {
-    return dcon_input_life(conf, scan) - reserve(conf, scan);
+    nanos spare = reserve(conf, scan) + later(MS(conf->timeout_ms), scan.time / 4);
+
+    return later(least_patience(scan), dcon_input_life(conf, scan) - spare);
+}
+
+nanos dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return earlier(3 * scan.time + MS(30), dcon_last_poll_patience(conf, scan));
 }
