@@ -94,7 +94,8 @@ void diagnosis_note_unasked(struct slot *slot)
         put_to_test(B2);
     health->untold = true;
     health->unlogged = health->logged_at < health->excused_from;
-    health->good_at = later(health->good_at, world.stalled_until);
+    if (is_stalled())
+        health->good_at = world.stalled_until;
 }
 
 /* It works again, so all that was to be said about it has been. */

@@ -90,7 +90,7 @@ void feeding_note_contracts(struct line *line)
 }
 
 /*
- * B4 lets the feeding stop for one watchdog time after the last station has gone safe, if the safe
+ * B4 lets the feeding stop while the last station goes safe, if the safe
  * values might not all be written before a ~** is needed: the line is slow, or not all is well on
  * it.
  */
@@ -99,7 +99,8 @@ static void note_starving(struct line *line)
     nanos since = later(line->safe_since, later(line->unaware_until, line->hung_until));
     bool slow = line->figures.safe_time + line->watchdog / 3 >= line->watchdog;
 
-    if (line->safe_since != NEVER && world.now <= since + line->watchdog &&
+    if (line->safe_since != NEVER &&
+        world.now <= since + line->watchdog + line->figures.safe_time &&
         (slow || later(line->troubled_at, line->disturbed_until) >= since - line->watchdog))
         line->starved_until = world.now + one_exchange(line);
 }

@@ -35,7 +35,7 @@ static bool is_recent(const struct line *line, nanos time)
 }
 
 /* Something has befallen a module that has no excuse. The bound is the one for the likely cause. */
-enum law blame(const struct slot *slot, enum law beside_trouble)
+enum law blame(const struct slot *slot, enum law otherwise)
 {
     const struct line *line = slot->line;
 
@@ -45,7 +45,7 @@ enum law blame(const struct slot *slot, enum law beside_trouble)
         return B1;
     if (is_recent(line, line->intruded_at))
         return B10;
-    return is_recent(line, line->troubled_at) ? beside_trouble : RULE_1;
+    return otherwise;
 }
 
 static void settle(struct slot *slot)

@@ -103,6 +103,7 @@ static void judge(struct reading *reading, unsigned channel, int32_t value, int3
     struct slot *slot = reading->slot;
     struct signal *signal = &slot->signals[channel];
     const struct line *line = slot->line;
+    bool intruded = line->intruded_at && world.now < line->intruded_at + line->figures.input_age;
 
     totals.readings++;
     if (value == now) {
@@ -116,8 +117,9 @@ static void judge(struct reading *reading, unsigned channel, int32_t value, int3
             fail(is_beyond(signal) ? B6 : RULE_6, slot,
                  "channel %u has no value, and no diagnosis says so", channel);
     } else if (!slot->dealings.misled) {
-        fail(line->intruded_at && world.now < line->intruded_at + line->figures.input_age ? B10
-                                                                                          : RULE_6,
+        fail(is_beyond(signal) ? B6
+             : intruded        ? B10
+                               : RULE_6,
              slot, "channel %u reads %d, which is not its own (%d)", channel, value, now);
     }
 }

@@ -66,7 +66,7 @@ void contract_tick(void);
 /* health.c */
 void excuse(struct slot *slot, enum standing standing, nanos until);
 void excuse_line(const struct line *line, enum standing standing, nanos until);
-enum law blame(const struct slot *slot, enum law beside_trouble);
+enum law blame(const struct slot *slot, enum law otherwise);
 void health_note(struct slot *slot, bool good);
 void health_tick(void);
 

@@ -164,6 +164,8 @@ static void send_decoy(struct master *master)
     struct telegram outer = {.service = FOREIGN, .master = master};
 
     write_request(&decoy, PLC_FC_FCB);
+    if (decoy.len > PLC_MAX_DATA)
+        return;
 
     struct plc_frame frame = {.da = FOREIGN_ADDRESS,
                               .sa = master->address,

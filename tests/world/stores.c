@@ -86,7 +86,8 @@ static void judge_values(const struct slot *slot)
         fail(RULE_5, slot, "a power-on value is stored, but it has not just powered up");
     if (new->address != old->address &&new->address != slot->address)
         fail(RULE_6, slot, "its spare is given the address %02X", new->address);
-    for (unsigned i = 0; can_guard(slot) && i < slot->items; i++) {
+    /* If the power fails between the write and its store, the power-on value is stored. */
+    for (unsigned i = 0; can_guard(slot) && slot->dealings.asks > 1 && i < slot->items; i++) {
         int32_t value = outputs_stored_safe(slot, new, i);
 
         if (value != outputs_stored_safe(slot, old, i) && !outputs_is_safe_value(slot, i, value))

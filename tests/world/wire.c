@@ -98,6 +98,8 @@ static void carry(const uint8_t *bytes, const bool *damaged, size_t len,
     for (size_t done = 0, part; done < len; done += part) {
         part = splits ? 1 + roll((unsigned)(len - done)) : len - done;
         run_until(world.now + bits(part * CHAR_BITS));
+        if (part < len)
+            trace("bus: a read brings %zu of %zu characters", part, len);
         if (done + part == len && whole) {
             wire.asked = whole;
             wire.asked_at = world.now;
@@ -121,6 +123,9 @@ static void carry_damaged(const struct telegram *telegram)
         bytes[at] ^= (uint8_t)(1U << (first + i) % 8);
         damaged[at] = !damaged[at];
     }
+    trace("bus: character %zu of %zu is damaged, %02X to %02X%s", at, telegram->len,
+          telegram->bytes[at], bytes[at],
+          telegram->service == FOREIGN ? ", in a telegram for another station" : "");
     wire.in_doubt = true;
     wire.missed = 0;
     carry(bytes, damaged, telegram->len, NULL);
