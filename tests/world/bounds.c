@@ -7,9 +7,6 @@
 
 #define LEAST_INPUT_AGE MS(500)     /* B5 */
 #define LEAST_CONFIRM_TIME MS(2000) /* B3 */
-#define SLOW_EEPROM_TIME MS(30)     /* the simulator's */
-#define SAMPLE_TIME MS(1000)        /* that docs/rack.md gives an analog input with a new range */
-#define RAMP_TIME MS(625)           /* over a whole range, at the slowest rate that is planned */
 #define HOST_OK_REST MS(2)          /* after ~**, for which some firmware is deaf */
 
 nanos char_times(const struct line *line, size_t count)
@@ -44,7 +41,8 @@ static nanos reading_time(const struct slot *slot, const struct setting *setting
 
     if (model->family == SIM_ANALOG_IN)
         return exchange(slot, sizeof("#01"), sizeof(">") + field * model->channels) +
-               (setting->extended ? EXCHANGE("$013", ">+0025.0") : 0);
+               (setting->extended ? EXCHANGE("$013", ">+0025.0") : 0) +
+               (model->switches >> SIM_CHANNEL_STATUS & 1 ? EXCHANGE("$01B", "!0100") : 0);
     if (model->family == SIM_COUNTER)
         return model->channels * (EXCHANGE("#010", ">00000000") + EXCHANGE("$0170", "!010"));
     if (model->inputs == 0)
@@ -62,19 +60,6 @@ static nanos value_time(const struct slot *slot)
     if (slot->model->family == SIM_COUNTER)
         return EXCHANGE("@01DI", "!0100000");
     return digital_reading(slot);
-}
-
-/*
- * Each setting is read, stored and read again, and a safe value is first written. Eight stand for
- * the name, the firmware, the configuration, the watchdog and the like.
- */
-static nanos set_up_time(const struct slot *slot, const struct setting *setting)
-{
-    unsigned settings = 8 + slot->model->channels + slot->items;
-    nanos store = later(slot->line->sim.conf.store_time, SLOW_EEPROM_TIME);
-
-    return settings * (3 * EXCHANGE("$018C0", "!01C0R08") + store) +
-           (setting->slew ? slot->items * RAMP_TIME : 0);
 }
 
 static size_t longest_reply(const struct slot *slot)
@@ -107,7 +92,7 @@ void bounds_work_out(struct line *line)
     struct figures *figures = &line->figures;
     size_t reply = 0;
 
-    *figures = (struct figures){.set_up_time = SAMPLE_TIME};
+    *figures = (struct figures){0};
     EACH_SLOT (slot) {
         const struct project *project = slot->station->contract.in_force;
         const struct setting *setting =
@@ -117,7 +102,7 @@ void bounds_work_out(struct line *line)
             continue;
         figures->input_scan += reading_time(slot, setting);
         figures->all_writes += slot->items * value_time(slot);
-        figures->set_up_time += set_up_time(slot, setting);
+
         reply = longest_reply(slot) > reply ? longest_reply(slot) : reply;
     }
     figures->exchange = char_times(line, sizeof("#01S0C0+05.00000") + reply) + line->timeout;
@@ -125,6 +110,20 @@ void bounds_work_out(struct line *line)
     figures->confirm_time =
         later(LEAST_CONFIRM_TIME, 2 * (figures->input_scan + figures->all_writes));
     figures->safe_time = safe_time(line);
+}
+
+/*
+ * Until every module in trouble has been tried, repeated and sent its safe values. Each of those
+ * costs a time-out, and the healthy scan keeps 90 % of the line.
+ */
+nanos lost_round(const struct line *line)
+{
+    nanos requests = 0;
+
+    EACH_SLOT (slot)
+        if (slot->line == line && slot->health.standing == TROUBLED)
+            requests += 1 + RETRIES + slot->items;
+    return 10 * requests * line->figures.exchange;
 }
 
 /* Only a module in trouble is sent a store. */

@@ -2,10 +2,6 @@
 /* Judges how long a terminal stays where it should not be (B3, B4, and rules 2 and 3). */
 #include "tests/world/judges.h"
 
-enum {
-    LOST_SHARE = 10 /* lost modules may get no more than one part in this of the line's time */
-};
-
 static void start_wait(const struct slot *slot, struct terminal *terminal)
 {
     terminal->behind_since = world.now;
@@ -106,7 +102,7 @@ static void check_dying(const struct slot *slot, unsigned item)
 
 /*
  * A lost module that has heard every command must not keep what its master no longer wants, even
- * while the others need ~**. Each write to such a module costs a time-out, out of their share.
+ * while the others need ~**.
  */
 static void check_lost(const struct slot *slot, unsigned item)
 {
@@ -116,10 +112,7 @@ static void check_lost(const struct slot *slot, unsigned item)
 
     if (time <= limit || slot->dealings.deaf || terminal->ordered_in != world.run)
         return;
-    EACH_SLOT (other)
-        if (other->line == line && other->health.standing == TROUBLED)
-            limit += (1 + RETRIES + other->items) * LOST_SHARE * line->figures.exchange;
-    if (time > limit)
+    if (time > limit + lost_round(line))
         fail_wait(RULE_2, slot, item, time, ", though it hears all that it is sent");
 }
 

@@ -1,5 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Judges what the masters and the log are told about each module (B1, B2, B5 and B7). */
+#include <string.h>
+
 #include "tests/world/judges.h"
 
 #define STAT_DIAG_TIME MS(5000) /* B7, beyond a healthy set-up */
@@ -32,7 +34,35 @@ static bool is_reported(const struct slot *slot, const struct project *project,
     return blocks[1] >> slot->index & 1;
 }
 
-/* It counts from the last start, change of settings or pause on its line. */
+/*
+ * B7: how long a healthy set-up takes depends on the rack, so it is watched. It goes on while the
+ * modules are asked things that they have not been asked since the last start, change of settings
+ * or pause on their line. A module that has missed replies of its own accord does not prolong it.
+ */
+void diagnosis_note_request(struct slot *slot, const char *request)
+{
+    struct dealings *dealings = &slot->dealings;
+    const struct line *line = slot->line;
+    bool has_value = request[0] == '@' || request[0] == '#';
+    bool is_first = dealings->asked_since <= line->renewed_at;
+    uint64_t hash = 0;
+
+    if (is_first) {
+        memset(dealings->asked, 0, sizeof(dealings->asked));
+        dealings->asked_since = world.now + 1;
+    }
+    for (size_t i = 0; request[i] && (!has_value || i < (request[0] == '@' ? 3U : 4U)); i++)
+        hash = scramble(hash + (uint8_t)request[i]);
+
+    uint64_t *word = &dealings->asked[hash / 64 % COUNT(dealings->asked)], bit = UINT64_C(1)
+                                                                                 << hash % 64;
+
+    if (!(*word & bit) &&
+        (is_first || dealings->missed_at <= later(line->renewed_at, line->disturbed_until)))
+        slot->station->set_up_at = world.now;
+    *word |= bit;
+}
+
 static void judge_stat_diag(struct station *station, bool is_set, bool has_fault)
 {
     const struct line *line = station->line;
@@ -41,11 +71,12 @@ static void judge_stat_diag(struct station *station, bool is_set, bool has_fault
         put_to_test(B7);
     station->stat_diag_since = is_set ? earlier(station->stat_diag_since, world.now) : NEVER;
 
-    nanos time = world.now - later(station->stat_diag_since, line->renewed_at);
+    nanos time = world.now - later(later(station->stat_diag_since, station->set_up_at),
+                                   later(line->renewed_at, line->disturbed_until));
 
-    if (is_set && exceeds(RECORD_STAT_DIAG, time, line->figures.set_up_time + STAT_DIAG_TIME))
-        fail(B7, NULL, "station %u has been in Stat_Diag for %lld ms; a healthy set-up takes %lld",
-             station->address, in_ms(time), in_ms(line->figures.set_up_time));
+    if (is_set && exceeds(RECORD_STAT_DIAG, time, STAT_DIAG_TIME))
+        fail(B7, NULL, "station %u is still in Stat_Diag, %lld ms after its healthy set-up",
+             station->address, in_ms(time));
 }
 
 /* DIAG is a whole Slave_Diag, which says that LINK's master has the station. */
@@ -76,7 +107,9 @@ void diagnosis_note_good(struct slot *slot, nanos asked_at)
     const struct dealings *dealings = &slot->dealings;
     struct health *health = &slot->health;
 
-    if (dealings->was_sound && dealings->unheard > RETRIES && asked_at > dealings->lost_at)
+    /* No bound says how soon a lost module is reported. It may be sent its safe values first. */
+    if (dealings->was_sound && dealings->unheard > RETRIES &&
+        asked_at > dealings->lost_at + lost_round(slot->line))
         fail(B1, slot, "%u requests in a row have failed, and no diagnosis says so",
              dealings->unheard);
     /* Whatever the master did not see meanwhile counts in the gateway's favour. */

@@ -29,6 +29,14 @@ void excuse_line(const struct line *line, enum standing standing, nanos until)
             excuse(slot, standing, until);
 }
 
+/* They may be overdue, and be reported for that. */
+void excuse_inputs(const struct line *line, nanos until)
+{
+    EACH_SLOT (slot)
+        if (slot->line == line && has_inputs(slot))
+            excuse(slot, DOUBTED, until);
+}
+
 static bool is_recent(const struct line *line, nanos time)
 {
     return time > 0 && world.now < time + line->figures.confirm_time;

@@ -66,6 +66,7 @@ void contract_tick(void);
 /* health.c */
 void excuse(struct slot *slot, enum standing standing, nanos until);
 void excuse_line(const struct line *line, enum standing standing, nanos until);
+void excuse_inputs(const struct line *line, nanos until);
 enum law blame(const struct slot *slot, enum law otherwise);
 void health_note(struct slot *slot, bool good);
 void health_tick(void);
@@ -123,6 +124,7 @@ void inputs_check(const struct station *station, const struct link *link,
 
 /* diagnosis.c */
 void diagnosis_take(struct station *station, struct link *link, const uint8_t *diag, size_t len);
+void diagnosis_note_request(struct slot *slot, const char *request);
 void diagnosis_note_good(struct slot *slot, nanos asked_at);
 void diagnosis_note_unasked(struct slot *slot);
 void diagnosis_note_log(const struct line *line, const struct event *event);

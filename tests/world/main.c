@@ -10,7 +10,7 @@
 
 #define STORM_TIME MS(40000)
 /* No bound says how soon a module must work again. This only tells slow from never. */
-#define PATIENCE MS(60000)
+#define PATIENCE MS(300000)
 
 struct world world;
 
@@ -50,19 +50,10 @@ static void cycle(void)
     totals.cycles++;
 }
 
-static nanos give_up_time(void)
-{
-    nanos time = world.now + PATIENCE;
-
-    EACH_LINE (line)
-        time += 2 * line->figures.set_up_time;
-    return time;
-}
-
 /* Until every module is in its place and has been seen to work. */
 static void calm(void)
 {
-    nanos give_up_at = give_up_time();
+    nanos give_up_at = world.now + PATIENCE;
 
     while (faults_pending()) {
         if (world.now > give_up_at)
@@ -70,7 +61,7 @@ static void calm(void)
         cycle();
     }
     trace("there are no faults now");
-    give_up_at = give_up_time();
+    give_up_at = world.now + PATIENCE;
     EACH_SLOT (slot) {
         while (slot->health.standing != SOUND || !slot->station->contract.following) {
             if (world.now > give_up_at)

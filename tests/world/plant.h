@@ -97,7 +97,9 @@ struct dealings {
     bool misled;      /* another module's late reply has stood in for its own; see traffic.c */
     unsigned asks;    /* requests since it was pulled out */
     nanos missed_at, asked_at, lost_at;
-    nanos busy_until; /* with a late reply */
+    nanos busy_until;  /* with a late reply */
+    uint64_t asked[4]; /* a bit for the hash of each kind of request, since this time: */
+    nanos asked_since;
 };
 
 /* Values that a module's terminals should have, or should have had. */
@@ -187,6 +189,7 @@ struct station {
     struct project projects[PROJECTS];
     struct contract contract;
     nanos stat_diag_since; /* NEVER while it is not in Stat_Diag */
+    nanos set_up_at;       /* the last step of a healthy set-up; see diagnosis.c */
 };
 
 /* The gateway's last request. */
@@ -210,7 +213,7 @@ struct stray {
 struct figures {
     nanos input_scan, all_writes;
     nanos exchange; /* the longest, with its time-out */
-    nanos input_age, confirm_time, safe_time, set_up_time;
+    nanos input_age, confirm_time, safe_time;
 };
 
 struct line {
@@ -227,9 +230,9 @@ struct line {
     bool heard_wrong, heard_second_host, answer_is_late;
     unsigned misheard, stray_count;
     struct stray strays[STRAYS];
-    nanos waste;              /* the time of all wasted exchanges */
-    unsigned surprises;       /* time-outs that the gateway could not have foreseen */
-    unsigned input_surprises; /* those of late that it could not put off either */
+    nanos waste;           /* the time of all wasted exchanges */
+    unsigned surprises;    /* time-outs that the gateway could not have foreseen */
+    unsigned disturbances; /* those of late that noise, a cut or stray bytes have caused */
     nanos surprised_at, disturbed_until, intruded_at;
 
     nanos fed_at, needs_food_since;

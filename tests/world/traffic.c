@@ -74,28 +74,26 @@ static void note_miss(struct slot *slot)
 }
 
 /*
- * The gateway learns that a module has gone only by waiting for it once. If many modules with
- * inputs go together, it cannot know which still answers, and B5's three time-outs do not suffice.
- * The healthy inputs may then be reported, but still must not pass for good when they are old.
+ * The gateway learns that a module has gone only by waiting for it once, and the same goes for each
+ * exchange on a disturbed line. If those outnumber B5's three time-outs, healthy inputs may be
+ * reported; but they still must not pass for good when they are old.
  */
-static void note_surprise(struct line *line, bool for_inputs)
+static void note_surprise(struct line *line, bool disturbed)
 {
     line->surprises++;
-    if (!for_inputs)
+    if (!disturbed)
         return;
     if (world.now > line->surprised_at + line->figures.input_age)
-        line->input_surprises = 0;
+        line->disturbances = 0;
     line->surprised_at = world.now;
-    if (++line->input_surprises > SPARE_TIME_OUTS)
-        EACH_SLOT (slot)
-            if (slot->line == line && has_inputs(slot))
-                excuse(slot, DOUBTED, world.now);
+    if (++line->disturbances > SPARE_TIME_OUTS)
+        excuse_inputs(line, world.now);
 }
 
 static void spoil(struct line *line, bool reply_only)
 {
     struct exchange *exchange = &line->exchange;
-    bool disturbed = world.now <= line->disturbed_until, first = false, for_inputs = false;
+    bool disturbed = world.now <= line->disturbed_until, first = false;
 
     EACH_SLOT (slot) {
         if (!shares_address(line, slot))
@@ -104,14 +102,14 @@ static void spoil(struct line *line, bool reply_only)
         if (exchange->spoiled)
             continue;
         first = first || !slot->dealings.missing;
-        for_inputs = for_inputs || has_inputs(slot);
+
         /* $AA5 tells of a reset only once, so the module may have changed (B8). */
         if (exchange->asks_reset)
             stores_forget(slot);
         note_miss(slot);
     }
     if (!exchange->spoiled && (first || disturbed))
-        note_surprise(line, for_inputs || disturbed);
+        note_surprise(line, disturbed);
     exchange->spoiled = exchange->wasted = true;
 }
 
@@ -191,8 +189,10 @@ void traffic_send(struct line *line, const char *request, nanos end)
     };
     exchange->wasted = exchange->address == SPARE_ADDRESS;
     EACH_SLOT (slot)
-        if (traffic_is_for(exchange, slot))
+        if (traffic_is_for(exchange, slot)) {
+            diagnosis_note_request(slot, request);
             open_dealings(line, slot);
+        }
     traffic_watch(line);
 }
 

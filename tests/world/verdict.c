@@ -44,7 +44,7 @@ static const char *const record_names[RECORDS] = {
     [RECORD_REPAIR] = "B3, until an output is right",
     [RECORD_DYING] = "B4, until a whole line is safe",
     [RECORD_AGE] = "B5, the age of a good input",
-    [RECORD_STAT_DIAG] = "B7, in Stat_Diag",
+    [RECORD_STAT_DIAG] = "B7, in Stat_Diag beyond a healthy set-up",
     [RECORD_SAFE] = "rule 2, until a safe value is written",
 };
 

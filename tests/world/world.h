@@ -107,6 +107,7 @@ void plan_earlier_set_up(const struct slot *slot);
 /* bounds.c */
 void bounds_work_out(struct line *line);
 nanos char_times(const struct line *line, size_t count);
+nanos lost_round(const struct line *line);
 nanos one_exchange(const struct line *line); /* or one store, if there can be any */
 
 /* image.c: where values lie in a telegram, and what they stand for. */

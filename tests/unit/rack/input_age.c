@@ -63,9 +63,8 @@ Test(rack_input_age, so_it_does_in_a_full_rack_and_on_a_slow_line)
 {
     start_with(31, "i-87064", 115200);
     lose_and_regain(31);
-    /* With more lost inputs, finding the one that still answers can take longer than the bound. */
-    start_with(3, "i-87053", 115200);
-    lose_and_regain(3);
+    start_with(31, "i-87053", 115200);
+    lose_and_regain(31);
     start_with(8, "i-87024", 9600);
     lose_and_regain(8);
 }
