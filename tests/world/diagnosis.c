@@ -123,8 +123,8 @@ void diagnosis_note_unasked(struct slot *slot)
 {
     struct health *health = &slot->health;
 
-    if (!health->untold)
-        put_to_test(B2);
+    trace("slot %u of station %u has gone safe unasked", slot->index + 1, slot->station->address);
+ if (!health->untold) put_to_test(B2);
     health->untold = true;
     health->unlogged = health->logged_at < health->excused_from;
     if (is_stalled())
