@@ -29,13 +29,21 @@ void excuse_line(const struct line *line, enum standing standing, nanos until)
             excuse(slot, standing, until);
 }
 
+/* They may be overdue, and be reported for that. */
+void excuse_inputs(const struct line *line, nanos until)
+{
+    EACH_SLOT (slot)
+        if (slot->line == line && has_inputs(slot))
+            excuse(slot, DOUBTED, until);
+}
+
 static bool is_recent(const struct line *line, nanos time)
 {
     return time > 0 && world.now < time + line->figures.confirm_time;
 }
 
 /* Something has befallen a module that has no excuse. The bound is the one for the likely cause. */
-enum law blame(const struct slot *slot, enum law beside_trouble)
+enum law blame(const struct slot *slot, enum law otherwise)
 {
     const struct line *line = slot->line;
 
@@ -45,7 +53,7 @@ enum law blame(const struct slot *slot, enum law beside_trouble)
         return B1;
     if (is_recent(line, line->intruded_at))
         return B10;
-    return is_recent(line, line->troubled_at) ? beside_trouble : RULE_1;
+    return otherwise;
 }
 
 static void settle(struct slot *slot)
