@@ -161,7 +161,6 @@ static struct dcon_survey look_round(struct dcon_line *line, const struct field_
     bool fed = line->feed.allowed && !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now);
     struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, fed, turn->now);
 
-    line->any_at_work = survey.any_at_work;
     survey.due = earlier(survey.due, dcon_feed_judge(&line->feed, &line->conf, &survey.needs,
                                                      turn->bus_alive, turn->now));
     return survey;
@@ -245,9 +244,7 @@ static void conclude(struct dcon_line *line, nanos now)
     if (outcome != exchange->outcome)
         line->quiet_at = exchange->deadline;
     note_late_reply(line, outcome, now);
-    if (was_away)
-        dcon_schedule_charge(&line->schedule, &line->errand, now - line->asked_at,
-                             line->any_at_work, now);
+    dcon_schedule_charge(&line->schedule, &line->errand, now - line->asked_at, was_away, now);
     line->counts.misses += outcome >= DCON_MISFIT && !was_away;
     line->errand.module = NULL;
 }

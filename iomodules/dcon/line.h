@@ -27,7 +27,6 @@ struct dcon_line {
     nanos foreign_at;  /* the last request of another host */
     nanos measured_at; /* the scan */
     bool off_rate;     /* the last request went out at another rate */
-    bool any_at_work;
 
     struct dcon_errand errand; /* its module is NULL while no request is out */
     struct dcon_exchange exchange;

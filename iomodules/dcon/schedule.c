@@ -1,11 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/schedule.h"
 
-enum {
-    VISIT_SHARE = 50, /* one part in so many of the line's time */
-    SEARCH_SHARE = 18
-};
-
 #define LEAST_CALL_GAP MS(20)
 #define MOST_CALL_GAP MS(2000)
 
@@ -23,20 +18,23 @@ enum rank {
 };
 
 /* A poll's patience depends on the line, and writes have none. */
+/* clang-format off */
 static const struct kind {
     enum rank rank;
     nanos patience;
+    int share; /* it gets at most one part in so many of the line's time; 0 for no limit */
 } kinds[DCON_JOBS] = {
-    [DCON_JOB_SAFE] = {SAFE, 0},
-    [DCON_JOB_OUTPUT] = {OUTPUT, 0},
-    [DCON_JOB_RETRY] = {RETRY, MS(20)},
-    [DCON_JOB_SETUP] = {SETUP, MS(100)},
-    [DCON_JOB_CONFIRM] = {RETRY, MS(100)},
-    [DCON_JOB_POLL] = {ROUTINE, 0},
-    [DCON_JOB_CHECK] = {ROUTINE, MS(300)},
-    [DCON_JOB_VISIT] = {ROUTINE, MS(300)},
-    [DCON_JOB_SEARCH] = {ROUTINE, MS(300)},
+    [DCON_JOB_SAFE]    = {SAFE,    0,       0},
+    [DCON_JOB_OUTPUT]  = {OUTPUT,  0,       0},
+    [DCON_JOB_RETRY]   = {RETRY,   MS(20),  0},
+    [DCON_JOB_SETUP]   = {SETUP,   MS(100), 0},
+    [DCON_JOB_CONFIRM] = {RETRY,   MS(100), 0},
+    [DCON_JOB_POLL]    = {ROUTINE, 0,       0},
+    [DCON_JOB_CHECK]   = {ROUTINE, MS(300), 8},
+    [DCON_JOB_VISIT]   = {ROUTINE, MS(300), 50},
+    [DCON_JOB_SEARCH]  = {ROUTINE, MS(300), 18},
 };
+/* clang-format on */
 
 /* The lower place goes first. Each field counts only where those before it are equal. */
 struct place {
@@ -74,18 +72,11 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
     return (struct place){kind->rank, .time = ready_at};
 }
 
-static nanos share_at(const struct dcon_schedule *schedule, enum dcon_job job)
-{
-    return job == DCON_JOB_VISIT    ? schedule->visit_at
-           : job == DCON_JOB_SEARCH ? schedule->search_at
-                                    : INT64_MIN;
-}
-
-/* Calls at missing modules wait their turn from when their share allows one, oldest first. */
+/* A job with a share waits its turn from when that allows it, and among its like oldest first. */
 static void enter_job(struct contest *contest, struct dcon_survey *survey,
                       struct dcon_module *module, enum dcon_job job, nanos ready_at)
 {
-    nanos from = later(ready_at, share_at(contest->schedule, job));
+    nanos from = later(ready_at, contest->schedule->allowed_at[job]);
 
     if (from > contest->now) {
         survey->due = earlier(survey->due, from);
@@ -117,7 +108,6 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
     struct dcon_feed_needs *needs = &survey->needs;
     bool at_work = dcon_is_at_work(module);
 
-    survey->any_at_work |= at_work;
     survey->owes_outputs |= dcon_module_owes_outputs(module);
     needs->wanted |= wants_feeding(module);
     needs->driving |= at_work && module->orders.following && model->outputs > 0;
@@ -143,15 +133,17 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
     }
 }
 
-struct dcon_survey dcon_schedule_survey(const struct dcon_schedule *schedule,
+struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
                                         struct dcon_module *first, bool fed, nanos now)
 {
     struct dcon_survey survey = {.oldest_poll_at = NEVER, .due = NEVER};
     struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan), NEVER,
                               .best.rank = NONE};
 
+    schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
         dcon_module_tick(module, fed, now);
+        schedule->any_at_work |= dcon_is_at_work(module);
         if (module->orders.following && contest.last_poll_patience == NEVER)
             contest.last_poll_patience = dcon_last_poll_patience(module->conf, schedule->scan);
     }
@@ -178,17 +170,27 @@ void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand
         schedule->store_since = 0;
 }
 
-/* One find hints at more, so the next call need not wait. */
-void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,
-                          nanos time, bool others, nanos now)
+static void charge(struct dcon_schedule *schedule, enum dcon_job job, nanos time, nanos least,
+                   nanos now)
 {
-    bool visits = errand->job == DCON_JOB_VISIT;
-    nanos *next_at = visits ? &schedule->visit_at : &schedule->search_at;
-    nanos cost = others ? time * (visits ? VISIT_SHARE : SEARCH_SHARE) : 0;
+    nanos *allowed_at = &schedule->allowed_at[job];
 
-    *next_at = clamp(later(*next_at, now - time) + cost, now + LEAST_CALL_GAP, now + MOST_CALL_GAP);
-    if (dcon_is_at_work(errand->module))
-        schedule->visit_at = now;
+    *allowed_at = clamp(later(*allowed_at, now - time) + time * kinds[job].share, now + least,
+                        now + MOST_CALL_GAP);
+}
+
+/* Whatever else goes to a module that is away counts as a search. One find hints at more. */
+void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                          nanos time, bool was_away, nanos now)
+{
+    enum dcon_job job = errand->job == DCON_JOB_VISIT ? DCON_JOB_VISIT : DCON_JOB_SEARCH;
+
+    if (was_away)
+        charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
+    else if (errand->job == DCON_JOB_CHECK && errand->module->presence.state == DCON_PRESENT)
+        charge(schedule, DCON_JOB_CHECK, time, 0, now);
+    if (was_away && dcon_is_at_work(errand->module))
+        schedule->allowed_at[DCON_JOB_VISIT] = now;
 }
 
 static bool is_missing(const struct dcon_module *module)

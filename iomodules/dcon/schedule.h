@@ -8,7 +8,7 @@
  *   3. changed outputs, in turns with any other job that is past its deadline;
  *   4. the rest, by kind and then oldest first.
  *
- * Calls at missing modules get no more than their share of the line's time.
+ * Routine checks and calls at missing modules get no more than their share of the line's time.
  */
 #ifndef IOMODULES_DCON_SCHEDULE_H
 #define IOMODULES_DCON_SCHEDULE_H
@@ -22,7 +22,8 @@ struct dcon_schedule {
     struct dcon_scan scan;     /* as measured */
     bool outputs_last;         /* of the jobs that take turns, the last one was for an output */
     nanos store_since;         /* a store waits for the polls that were ready by then; 0 for none */
-    nanos visit_at, search_at; /* their shares allow none before */
+    nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
+    bool any_at_work; /* so that calls at missing modules take time from others */
 };
 
 /* What one look at all modules gives. */
@@ -33,11 +34,11 @@ struct dcon_survey {
     nanos oldest_poll_at;
     nanos due; /* when another job will be ready */
     struct dcon_feed_needs needs;
-    bool any_at_work, owes_outputs;
+    bool owes_outputs;
 };
 
 /* Lets each module from FIRST on act on its orders, and finds the job that is next. */
-struct dcon_survey dcon_schedule_survey(const struct dcon_schedule *schedule,
+struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
                                         struct dcon_module *first, bool fed, nanos now);
 
 /*
@@ -49,9 +50,9 @@ bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_erra
 
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand);
 
-/* ERRAND has taken TIME with a module that is away. OTHERS says that some module is at work. */
+/* ERRAND has taken TIME. WAS_AWAY tells of its module before that. */
 void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,
-                          nanos time, bool others, nanos now);
+                          nanos time, bool was_away, nanos now);
 
 /* What a search for MODULE, one of those from FIRST on, may do. */
 struct dcon_search_limits dcon_schedule_limits(const struct dcon_module *first,
