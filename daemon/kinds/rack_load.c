@@ -7,13 +7,14 @@
 
 enum {
     ADVISED_RETRIES = 2,
-    MOST_ADVISED_WATCHDOG_MS = 4000 /* a start may wait a quarter longer than that */
+    MOST_ADVISED_WATCHDOG_MS = 3000 /* a start may wait a quarter longer than that */
 };
 
 struct line_load {
     struct dcon_scan scan, extended_scan;
     nanos least_watchdog, advised_watchdog, longest_exchange;
-    nanos safe_time, unguarded_time; /* to write all safe values, and those with no watchdog */
+    nanos writes;                    /* to write every output value once */
+    nanos safe_time, unguarded_time; /* the same for those with a safe value, and no watchdog */
     unsigned stations;
     bool guarded;
 };
@@ -37,9 +38,8 @@ static void add_slot(const struct dcon_conf *line, const struct slot_conf *slot,
                      struct line_load *load)
 {
     const struct model *model = &slot->model;
-    nanos safe_time = has_safe_values(&slot->settings)
-                          ? dcon_write_time(line, model) * model_output_values(model)
-                          : 0;
+    nanos writes = dcon_write_time(line, model) * model_output_values(model);
+    nanos safe_time = has_safe_values(&slot->settings) ? writes : 0;
 
     dcon_scan_add(&load->scan, line, model, dcon_poll_time(line, model, false));
     dcon_scan_add(&load->extended_scan, line, model,
@@ -47,6 +47,7 @@ static void add_slot(const struct dcon_conf *line, const struct slot_conf *slot,
     load->least_watchdog = later(load->least_watchdog, dcon_least_watchdog(line, model));
     load->advised_watchdog = later(load->advised_watchdog, dcon_advised_watchdog(line, model));
     load->longest_exchange = later(load->longest_exchange, dcon_longest_exchange(line, model));
+    load->writes += writes;
     load->safe_time += safe_time;
     load->unguarded_time += model_guards_itself(model) ? 0 : safe_time;
     load->guarded |= model_has_safe_values(model) && !rack_caution(model, &slot->settings);
@@ -98,16 +99,22 @@ static void check_watchdog(const struct dcon_conf *line, const struct line_load 
                       line->watchdog_ms * 5 / 4, MOST_ADVISED_WATCHDOG_MS);
 }
 
-static void check_input_life(const struct dcon_conf *line, struct dcon_scan scan,
-                             const struct group *keys)
+static void check_pace(const struct dcon_conf *line, const struct line_load *load,
+                       const struct group *keys)
 {
-    nanos life = dcon_input_life(line, scan);
+    nanos life = dcon_input_life(line, load->scan);
+    nanos output_time = dcon_output_time(line, load->scan, load->writes);
 
-    if (scan.time > 0 && life > dcon_input_bound(line, scan))
+    if (load->scan.time > 0 && life > dcon_input_bound(line, load->scan))
         group_warning(keys, "baud",
                       "at %u bit/s, an input may be %lld ms old and still count as good; raise "
                       "baud if that is too long",
                       line->baud, whole_ms(life, MS(10)));
+    else if (output_time > dcon_output_bound(load->scan, load->writes))
+        group_warning(keys, "baud",
+                      "at %u bit/s, the inputs leave so little of this line that an output may "
+                      "take %lld ms; raise baud, or move modules to another port",
+                      line->baud, whole_ms(output_time, MS(100)));
 }
 
 void rack_check_load(const struct conf_context *context, const struct station_conf *conf,
@@ -118,7 +125,7 @@ void rack_check_load(const struct conf_context *context, const struct station_co
 
     if (load.guarded)
         check_watchdog(line, &load, port_keys);
-    check_input_life(line, load.scan, port_keys);
+    check_pace(line, &load, port_keys);
     if (line->retries < ADVISED_RETRIES)
         group_warning(port_keys, "retries",
                       "with retries = %u, two lost replies in a row drop a module's outputs; set "
@@ -133,7 +140,7 @@ void rack_check_load(const struct conf_context *context, const struct station_co
 static nanos worst_safe_time(const struct dcon_conf *line, const struct line_load *load)
 {
     nanos scan = load->extended_scan.time;
-    nanos between_scans = later(dcon_last_poll_patience(line, load->extended_scan) - scan, MS(1));
+    nanos between_scans = later(dcon_poll_patience(line, load->extended_scan).for_safe - scan, MS(1));
     nanos polls = (load->safe_time / between_scans + 1) * scan;
     nanos writing = load->longest_exchange + load->safe_time;
 

@@ -154,7 +154,7 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
         return false;
     if (drives(errand))
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
-    module->retries.failures[errand->request.command] = 0;
+    module->retries.tries = module->retries.failures[errand->request.command] = 0;
     module->device.support[errand->request.command] = DCON_SUPPORTED;
     return true;
 }

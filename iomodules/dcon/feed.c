@@ -8,21 +8,17 @@
                            */
 
 /*
- * Had the daemon died, the modules would be safe after one watchdog time. So while safe values are
- * being written, they get no feed; except for one at the very start, if the writing would trip them
- * without it and will end in time with it.
+ * Had the daemon died, the modules would be safe after one watchdog time. So they get no feed until
+ * each has taken its safe values, or that time has passed.
  */
 static bool is_withheld(struct dcon_feed *feed, const struct dcon_conf *conf,
                         const struct dcon_feed_needs *needs, nanos now)
 {
-    nanos watchdog = MS(conf->watchdog_ms);
-    bool begins = !feed->safe_since;
-
-    feed->safe_since = !needs->safe_time || needs->driving ? 0 : begins ? now : feed->safe_since;
-    if (!feed->safe_since)
-        return false;
-    return now != feed->safe_since || needs->safe_time >= watchdog ||
-           now + needs->safe_time < feed->fed_at + watchdog * 3 / 4;
+    if (!needs->unsafe || needs->driving)
+        feed->safe_since = 0;
+    else if (!feed->safe_since)
+        feed->safe_since = now;
+    return feed->safe_since && now < feed->safe_since + dcon_lapse_time(conf);
 }
 
 /* The broadcast reaches every module, so it waits until none can hold an earlier run's outputs. */
@@ -47,7 +43,7 @@ nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
 
     if (!feed->allowed)
         return NEVER;
-    if (!feed->fed_at || feed->safe_since)
+    if (!feed->fed_at)
         return 0;
     return feed->fed_at + (load == DCON_OUTPUTS_WAIT ? gap
                            : load == DCON_LINE_BUSY

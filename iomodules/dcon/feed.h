@@ -10,8 +10,8 @@
 struct dcon_feed_needs {
     bool wanted;     /* some module's watchdog is ours to feed */
     bool driving;    /* some output follows a master */
+    bool unsafe; /* some module with a watchdog may hold a master's values */
     nanos clean_at;  /* from then on no module can hold the outputs of an earlier run */
-    nanos safe_time; /* to write the safe values that are owed */
 };
 
 /* Starts zeroed whenever the port opens. */
@@ -19,7 +19,7 @@ struct dcon_feed {
     bool begun;       /* no module has had to be waited for since */
     bool allowed;     /* now */
     nanos fed_at;     /* 0 for never */
-    nanos safe_since; /* safe values are owed, and no output follows a master; otherwise 0 */
+    nanos safe_since; /* no master wants those values any more; otherwise 0 */
 };
 
 /* Decides whether feeding is allowed. If it is only a matter of time, returns that. */

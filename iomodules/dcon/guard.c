@@ -155,6 +155,16 @@ static bool safe_differs(const struct dcon_guard *guard, struct dcon_request *re
     return !is_stored(guard, &guard->safe, request->item, request->value);
 }
 
+bool dcon_guard_has_more(const struct dcon_guard *guard)
+{
+    struct dcon_request request = {0};
+
+    for (; request.item < model_output_values(model_of(guard)); request.item++)
+        if (power_on_differs(guard, &request) || safe_differs(guard, &request))
+            return true;
+    return false;
+}
+
 static bool drive_there(const struct dcon_guard *guard, struct dcon_request *request)
 {
     return drive(guard, request->value, request);
@@ -193,8 +203,9 @@ static bool store_safe(const struct dcon_guard *guard, struct dcon_request *requ
 /* A counter module's watchdog has no safe values to apply, so it is turned off. */
 static bool store_watchdog(const struct dcon_guard *guard, struct dcon_request *request)
 {
+    uint32_t tenths = guard->conf->watchdog_ms / 100;
     bool on = guards(guard) && has_safe_values(guard->device->settings);
-    bool is_so = on ? guard->watchdog == DCON_WATCHDOG_ON && guard->tenths == guard->wanted_tenths
+    bool is_so = on ? guard->watchdog == DCON_WATCHDOG_ON && guard->tenths == tenths
                     : guard->watchdog == DCON_WATCHDOG_OFF;
 
     if (is_so || wanted_value(guard->device, PARAM_SAFE, 0) == SAFE_UNKNOWN ||
@@ -202,7 +213,7 @@ static bool store_watchdog(const struct dcon_guard *guard, struct dcon_request *
         !ask(guard, DCON_STORE_WATCHDOG, NEEDED, request))
         return false;
     request->value = on;
-    return dcon_data(request, "%d%02X", on, guard->wanted_tenths);
+    return dcon_data(request, "%d%02X", on, tenths);
 }
 
 /* A step is taken for each item for which `when`, unless NULL, holds. */

@@ -6,6 +6,7 @@
 #ifndef IOMODULES_DCON_GUARD_H
 #define IOMODULES_DCON_GUARD_H
 
+#include "iomodules/dcon/conf.h"
 #include "iomodules/dcon/device.h"
 
 /* Power-on values that wait to be stored. Each holds only for the range and format beside it. */
@@ -27,7 +28,7 @@ enum dcon_watchdog {
 struct dcon_guard {
     struct dcon_device *device;
     const struct output_set *terminals; /* as far as they are confirmed */
-    uint32_t wanted_tenths;
+    const struct dcon_conf *conf;
 
     enum dcon_watchdog watchdog;
     uint32_t tenths;
@@ -68,6 +69,9 @@ enum dcon_guard_taken dcon_guard_take(struct dcon_guard *guard, const struct dco
 
 /* After DCON_GUARD_SECURE: whether it is certain that no earlier run's outputs are left. */
 bool dcon_guard_is_secure(const struct dcon_guard *guard);
+
+/* After DCON_GUARD_ARM: whether a value has been left out, as its terminals were not confirmed. */
+bool dcon_guard_has_more(const struct dcon_guard *guard);
 
 /* DATA answers DCON_READ_STATUS. */
 bool dcon_shows_trip(const char *data);

@@ -43,11 +43,15 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
     ready_at[urgent ? DCON_JOB_OUTPUT : DCON_JOB_SETUP] = setup->ready_at;
 }
 
+/* One that keeps failing goes to the back of the queue, however old its inputs are. */
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
+    const struct dcon_retries *retries = &module->retries;
+    nanos from = retries->tries < DCON_QUICK_TRIES ? INT64_MIN : retries->ready_at;
+
     ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
     if (!module->setup.unsettled)
-        ready_at[DCON_JOB_POLL] = module->inputs.ready_at;
+        ready_at[DCON_JOB_POLL] = later(module->inputs.ready_at, from);
     if (!module->retries.ignored)
         ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
 }

@@ -104,6 +104,7 @@ static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *
     return timeout + (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
 }
 
+/* A write needs no proof of its reply: what it has done is confirmed later anyway. */
 static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
                          struct field_turn *turn)
 {
@@ -123,12 +124,12 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .checksum = errand->manner.checksum,
         .format = turn->format,
         .timeout = timeout_of(line, errand),
-        .late = errand->asker == DCON_FOR_RELEASE ? NULL : &line->late,
+        .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
         .no_news = errand->no_news,
     };
     dcon_exchange_sent(&line->exchange, line->asked_len, turn->now);
     dcon_errand_sent(errand, turn->now);
-    dcon_schedule_sent(&line->schedule, errand);
+    dcon_schedule_sent(&line->schedule, errand, turn->now);
     line->counts.requests++;
     return line->exchange.deadline;
 }

@@ -150,13 +150,20 @@ static void report_wrong(struct dcon_module *module, nanos now)
     dcon_setup_away(&module->setup);
 }
 
-/* A counter that has lost power starts to count by itself, and cannot tell of it. */
+/*
+ * A module tells of a power-up only once, and some never do. Then only its outputs can show it, and
+ * its counters may have started by themselves. Amid a set-up, no value is stored on trust.
+ */
 void dcon_module_suspect(struct dcon_module *module, nanos now)
 {
-    if (module->activity != DCON_RUNNING)
+    if (module->activity != DCON_RUNNING) {
+        dcon_outputs_forget(&module->outputs);
         return;
+    }
     dcon_checks_hurry(&module->checks, now);
-    dcon_outputs_doubt(&module->outputs);
+    if (module->device.support[DCON_READ_RESET] != DCON_SUPPORTED ||
+        module->retries.failures[DCON_READ_RESET] > 0)
+        dcon_outputs_doubt(&module->outputs, now);
     module->device.commands |= module->counters_run;
 }
 
@@ -167,8 +174,6 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
     if (before == DCON_PRESENT)
         module->retries.failed_at = now;
-    if (event == DCON_NAMED)
-        module->retries.tries = 0;
     if (event == DCON_MISNAMED)
         report_wrong(module, now);
     else if (module->presence.state == before)

@@ -40,8 +40,8 @@ enum {
 /* The failures that a module has not yet made up for. */
 struct dcon_retries {
     uint8_t failures[DCON_COMMANDS];
-    unsigned tries;  /* that have failed in a row, also those that were cut short */
-    nanos failed_at; /* the first of them */
+    unsigned tries;  /* that have failed since the last piece of work, also those cut short */
+    nanos failed_at; /* the first in the present run of misses */
     nanos ready_at;  /* for the next try */
     bool ignored;    /* a write was; the checks will show why */
 };

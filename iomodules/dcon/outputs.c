@@ -55,6 +55,8 @@ void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *de
     for (unsigned i = 0; outputs->wanted.known >> i; i++)
         outputs->wanted.values[i] = aim < DCON_SAFE ? masters_value(device, order, i)
                                                     : safe_value(model, device->settings, i);
+    if (aim >= DCON_SAFE)
+        outputs->masters &= dcon_outputs_owed(outputs);
     if (!dcon_outputs_owed(outputs))
         outputs->owed_since = 0;
     else if (!outputs->owed_since)
@@ -144,10 +146,10 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
     return true;
 }
 
-void dcon_outputs_doubt(struct dcon_outputs *outputs)
+void dcon_outputs_doubt(struct dcon_outputs *outputs, nanos now)
 {
     for (unsigned i = 0; i < MAX_CHANNELS; i++)
-        outputs->confirmed_at[i] -= CONFIRM_GAP;
+        outputs->confirmed_at[i] = earlier(outputs->confirmed_at[i], now - CONFIRM_GAP);
 }
 
 void dcon_outputs_forget(struct dcon_outputs *outputs)

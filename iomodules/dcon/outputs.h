@@ -54,7 +54,7 @@ void dcon_outputs_written(struct dcon_outputs *outputs, const struct dcon_reques
 bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t value, nanos now);
 
 /* Has every value confirmed again soon; or takes none as confirmed any more. */
-void dcon_outputs_doubt(struct dcon_outputs *outputs);
+void dcon_outputs_doubt(struct dcon_outputs *outputs, nanos now);
 void dcon_outputs_forget(struct dcon_outputs *outputs);
 
 #endif

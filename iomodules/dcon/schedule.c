@@ -11,6 +11,7 @@ enum rank {
     LATE_FIRST,
     OUTPUT,
     LATE,
+    DUE_POLL,
     RETRY,
     SETUP,
     ROUTINE,
@@ -28,7 +29,7 @@ static const struct kind {
     [DCON_JOB_OUTPUT]  = {OUTPUT,  0,       0},
     [DCON_JOB_RETRY]   = {RETRY,   MS(20),  0},
     [DCON_JOB_SETUP]   = {SETUP,   MS(100), 0},
-    [DCON_JOB_CONFIRM] = {RETRY,   MS(100), 0},
+    [DCON_JOB_CONFIRM] = {RETRY,   MS(300), 0},
     [DCON_JOB_POLL]    = {ROUTINE, 0,       0},
     [DCON_JOB_CHECK]   = {ROUTINE, MS(300), 8},
     [DCON_JOB_VISIT]   = {ROUTINE, MS(300), 50},
@@ -52,23 +53,28 @@ static bool goes_before(struct place a, struct place b)
 struct contest {
     const struct dcon_schedule *schedule;
     nanos now;
-    nanos poll_patience, last_poll_patience;
+    struct dcon_patience patience;
+    bool any_following;
     struct place best;
 };
 
+/* Among late jobs the kinds take turns, or a backlog of one would hold up all the others. */
 static struct place place_of(const struct contest *contest, enum dcon_job job, nanos ready_at)
 {
+    const struct dcon_schedule *schedule = contest->schedule;
     const struct kind *kind = &kinds[job];
     nanos waited = contest->now - ready_at;
     bool polls = job == DCON_JOB_POLL || job == DCON_JOB_RETRY;
 
-    if (polls && waited > contest->last_poll_patience)
+    if (polls && contest->any_following && waited > contest->patience.for_safe)
         return (struct place){LAST_CHANCE, .time = ready_at};
-    if (polls && waited > contest->poll_patience)
+    if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
     if (kind->patience && waited > kind->patience)
-        return (struct place){contest->schedule->outputs_last ? LATE_FIRST : LATE,
-                              .time = ready_at + kind->patience};
+        return (struct place){schedule->outputs_last ? LATE_FIRST : LATE,
+                              .time = schedule->served_at[job]};
+    if (polls && waited > contest->patience.for_upkeep)
+        return (struct place){DUE_POLL, .time = ready_at};
     return (struct place){kind->rank, .time = ready_at};
 }
 
@@ -102,18 +108,23 @@ static bool wants_feeding(const struct dcon_module *module)
            (dcon_is_at_work(module) || rests_safely);
 }
 
-static void add_needs(struct dcon_survey *survey, const struct dcon_module *module, bool goes_safe)
+/* Once its release is over, a lost module has either heard its safe values or missed the feeds. */
+static bool may_hold_masters(const struct dcon_module *module, nanos now)
 {
-    const struct model *model = dcon_model(module);
+    return module->outputs.masters && model_guards_itself(dcon_model(module)) &&
+           has_safe_values(&module->setup.settings) &&
+           (module->activity != DCON_AWAY || now < module->release.until);
+}
+
+static void add_needs(struct dcon_survey *survey, const struct dcon_module *module, nanos now)
+{
     struct dcon_feed_needs *needs = &survey->needs;
-    bool at_work = dcon_is_at_work(module);
 
     survey->owes_outputs |= dcon_module_owes_outputs(module);
     needs->wanted |= wants_feeding(module);
-    needs->driving |= at_work && module->orders.following && model->outputs > 0;
+    needs->driving |= module->orders.following && dcon_model(module)->outputs > 0;
+    needs->unsafe |= may_hold_masters(module, now);
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
-    for (uint32_t owed = goes_safe ? dcon_outputs_owed(&module->outputs) : 0; owed; owed >>= 1)
-        needs->safe_time += owed & 1 ? dcon_write_time(module->conf, model) : 0;
 }
 
 static void survey_module(struct contest *contest, struct dcon_survey *survey,
@@ -122,7 +133,7 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
     nanos ready_at[DCON_JOBS];
 
     dcon_jobs_offer(module, contest->now, ready_at);
-    add_needs(survey, module, ready_at[DCON_JOB_SAFE] <= contest->now);
+    add_needs(survey, module, contest->now);
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
@@ -137,15 +148,14 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
                                         struct dcon_module *first, bool fed, nanos now)
 {
     struct dcon_survey survey = {.oldest_poll_at = NEVER, .due = NEVER};
-    struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan), NEVER,
+    struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),
                               .best.rank = NONE};
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
         dcon_module_tick(module, fed, now);
         schedule->any_at_work |= dcon_is_at_work(module);
-        if (module->orders.following && contest.last_poll_patience == NEVER)
-            contest.last_poll_patience = dcon_last_poll_patience(module->conf, schedule->scan);
+        contest.any_following |= module->orders.following;
     }
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);
@@ -162,8 +172,9 @@ bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_erra
     return survey->oldest_poll_at < schedule->store_since;
 }
 
-void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand)
+void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)
 {
+    schedule->served_at[errand->job] = now;
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
     if (dcon_writes_eeprom(errand->request.command))

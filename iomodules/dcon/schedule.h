@@ -22,6 +22,7 @@ struct dcon_schedule {
     struct dcon_scan scan;     /* as measured */
     bool outputs_last;         /* of the jobs that take turns, the last one was for an output */
     nanos store_since;         /* a store waits for the polls that were ready by then; 0 for none */
+    nanos served_at[DCON_JOBS];
     nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
     bool any_at_work; /* so that calls at missing modules take time from others */
 };
@@ -48,7 +49,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
 bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                           const struct dcon_survey *survey, nanos now);
 
-void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand);
+void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now);
 
 /* ERRAND has taken TIME. WAS_AWAY tells of its module before that. */
 void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,

@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "iomodules/dcon/family.h"
+#include "iomodules/dcon/timing.h"
 
 enum {
     MOST_STORES = 3 /* of one setting, until the settings or the module change */
@@ -28,7 +28,7 @@ void dcon_setup_init(struct dcon_setup *setup, struct dcon_device *device,
 {
     setup->guard.device = device;
     setup->guard.terminals = terminals;
-    setup->guard.wanted_tenths = conf->watchdog_ms / 100;
+    setup->guard.conf = conf;
     device->settings = &setup->settings;
     device->found = &setup->found;
     params_default(model_of(setup), &setup->found);
@@ -93,10 +93,10 @@ void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now)
     enter(setup, DCON_ARM);
 }
 
-/* A module's timer may be slow, and on some any request restarts it. */
+/* On some modules any request restarts the watchdog, so this runs from the last one. */
 static nanos lapse_time(const struct dcon_setup *setup, nanos now)
 {
-    return now + MS(100) * (nanos)setup->guard.wanted_tenths * 5 / 4;
+    return now + dcon_lapse_time(setup->guard.conf);
 }
 
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now)
@@ -218,7 +218,7 @@ static void note_stage_done(struct dcon_setup *setup, nanos now)
 
 static enum dcon_setup_next end_stage(struct dcon_setup *setup, nanos now, struct text *why)
 {
-    if (setup->stored) {
+    if (setup->stored || (setup->stage == DCON_ARM && dcon_guard_has_more(&setup->guard))) {
         read_again(setup);
         return DCON_SETUP_MOVES_ON;
     }
@@ -279,6 +279,8 @@ bool dcon_setup_take(struct dcon_setup *setup, const struct dcon_request *reques
                      nanos now)
 {
     setup->ready_at = now;
+    if (!setup->secured && model_guards_itself(model_of(setup)))
+        setup->clean_at = lapse_time(setup, now);
     if (setup->stage == DCON_IDENTIFY)
         return take_identity(setup, request, data, now);
     if (!is_guards_stage(setup))

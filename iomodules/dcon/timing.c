@@ -111,14 +111,25 @@ nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan)
  * A neighbour that vanishes costs a third time-out. And while a late reply may be about, the names
  * that prove the readings make a scan longer.
  */
-nanos dcon_last_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
+struct dcon_patience dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
 {
     nanos spare = reserve(conf, scan) + later(MS(conf->timeout_ms), scan.time / 4);
+    nanos most = later(least_patience(scan), dcon_input_life(conf, scan) - spare);
 
-    return later(least_patience(scan), dcon_input_life(conf, scan) - spare);
+    return (struct dcon_patience){earlier(least_patience(scan) + MS(30), most),
+                                  earlier(3 * scan.time + MS(30), most), most};
 }
 
-nanos dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
+nanos dcon_output_bound(struct dcon_scan scan, nanos writes)
 {
-    return earlier(3 * scan.time + MS(30), dcon_last_poll_patience(conf, scan));
+    return later(MS(2000), 2 * (scan.time + writes));
+}
+
+/* Outputs get what the polls leave, and may have to share that with set-ups and checks. */
+nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes)
+{
+    nanos round = dcon_poll_patience(conf, scan).for_outputs / US(1);
+    nanos left = later(round - scan.time / US(1), 1);
+
+    return scan.time == 0 ? writes * 7 / 4 : writes * 7 / 4 * round / left;
 }

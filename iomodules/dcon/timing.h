@@ -21,6 +21,12 @@ nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model);
 /* The longest that one request to MODEL, not a store, can hold the line. */
 nanos dcon_longest_exchange(const struct dcon_conf *conf, const struct model *model);
 
+/* After this long without a feed, a watchdog has run out even if its module's clock is slow. */
+static inline nanos dcon_lapse_time(const struct dcon_conf *conf)
+{
+    return MS(conf->watchdog_ms) * 5 / 4;
+}
+
 /* How long it takes to feed the modules' watchdogs, and how often that is done on a busy line. */
 nanos dcon_feed_time(const struct dcon_conf *conf);
 nanos dcon_feed_gap(const struct dcon_conf *conf);
@@ -43,8 +49,16 @@ void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const s
 nanos dcon_input_bound(const struct dcon_conf *conf, struct dcon_scan scan);
 nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan);
 
-/* How long a poll gives way to outputs and set-ups, and how long even to safe values. */
-nanos dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan);
-nanos dcon_last_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan);
+/* How long a poll gives way to other jobs. */
+struct dcon_patience {
+    nanos for_upkeep, for_outputs;
+    nanos for_safe; /* if another station on the line follows its master; otherwise for ever */
+};
+
+struct dcon_patience dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan);
+
+/* How soon a wrong output should be right again, and how soon it is, with WRITES for them all. */
+nanos dcon_output_bound(struct dcon_scan scan, nanos writes);
+nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes);
 
 #endif
