@@ -124,10 +124,11 @@ void diagnosis_note_unasked(struct slot *slot)
     struct health *health = &slot->health;
 
     trace("slot %u of station %u has gone safe unasked", slot->index + 1, slot->station->address);
- if (!health->untold) put_to_test(B2);
+    if (!health->untold)
+        put_to_test(B2);
     health->untold = true;
     health->unlogged = health->logged_at < health->excused_from;
-    if (is_stalled())
+    if (is_stalled() && health->reported_at <= health->good_at)
         health->good_at = world.stalled_until;
 }
 
