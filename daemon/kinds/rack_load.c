@@ -140,7 +140,8 @@ void rack_check_load(const struct conf_context *context, const struct station_co
 static nanos worst_safe_time(const struct dcon_conf *line, const struct line_load *load)
 {
     nanos scan = load->extended_scan.time;
-    nanos between_scans = later(dcon_poll_patience(line, load->extended_scan).for_safe - scan, MS(1));
+    nanos between_scans =
+        later(dcon_poll_patience(line, load->extended_scan).for_safe - scan, MS(1));
     nanos polls = (load->safe_time / between_scans + 1) * scan;
     nanos writing = load->longest_exchange + load->safe_time;
 

@@ -11,7 +11,7 @@ enum step {
 /* A poll shows that a module is there, and what its outputs are, so its checks can be rarer. */
 static nanos gap_of(const struct model *model)
 {
-    return model->inputs == 0 ? MS(450) : model->outputs > 0 ? MS(1000) : MS(2500);
+    return model->inputs == 0 ? MS(470) : model->outputs > 0 ? MS(2000) : MS(5000);
 }
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now)

@@ -4,8 +4,9 @@
 #include "iomodules/dcon/timing.h"
 
 #define IDLE_GAP MS(50)
-#define BUS_RECHECK MS(2) /* after a pause of the process, the bus thread may wake a little later  \
-                           */
+#define BUS_RECHECK                                                                                \
+    MS(2) /* after a pause of the process, the bus thread may wake a little later                  \
+           */
 
 /*
  * Had the daemon died, the modules would be safe after one watchdog time. So they get no feed until

@@ -8,10 +8,10 @@
 
 /* What the modules of the line add up to. */
 struct dcon_feed_needs {
-    bool wanted;     /* some module's watchdog is ours to feed */
-    bool driving;    /* some output follows a master */
-    bool unsafe; /* some module with a watchdog may hold a master's values */
-    nanos clean_at;  /* from then on no module can hold the outputs of an earlier run */
+    bool wanted;    /* some module's watchdog is ours to feed */
+    bool driving;   /* some output follows a master */
+    bool unsafe;    /* some module with a watchdog may hold a master's values */
+    nanos clean_at; /* from then on no module can hold the outputs of an earlier run */
 };
 
 /* Starts zeroed whenever the port opens. */

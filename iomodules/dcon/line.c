@@ -22,15 +22,10 @@ void dcon_line_add(struct dcon_line *line, struct dcon_module *module,
     dcon_module_start(module, &line->conf, settings);
 }
 
-nanos dcon_line_input_life(const struct dcon_line *line)
-{
-    return dcon_input_life(&line->conf, line->schedule.scan);
-}
-
 /* An adapter's delay can make a scan many times as long as its estimate. */
 static void measure_scan(struct dcon_line *line, nanos now)
 {
-    line->measured_at = now;
+    line->measure_at = now + MEASURE_GAP;
     line->schedule.scan = (struct dcon_scan){0};
     for (const struct dcon_module *module = line->first; module; module = module->next) {
         struct dcon_traffic traffic = module->inputs.traffic;
@@ -43,6 +38,7 @@ static void measure_scan(struct dcon_line *line, nanos now)
             time = dcon_poll_time(&line->conf, model, module->setup.settings.extended);
         dcon_scan_add(&line->schedule.scan, &line->conf, model, time);
     }
+    line->input_life = dcon_input_life(&line->conf, line->schedule.scan);
 }
 
 static void note_port(struct dcon_line *line, bool open, nanos now)
@@ -92,7 +88,7 @@ static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *er
     return module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES &&
            module->retries.failures[errand->request.command] == 0 &&
            !dcon_writes_eeprom(errand->request.command) &&
-           dcon_pace_is_hurried(&line->pace, dcon_line_input_life(line), now);
+           dcon_pace_is_hurried(&line->pace, line->input_life, now);
 }
 
 static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *errand)
@@ -333,14 +329,14 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn)
 {
     note_port(line, turn->port_open, turn->now);
-    if (turn->now >= line->measured_at + MEASURE_GAP)
+    if (turn->now >= line->measure_at)
         measure_scan(line, turn->now);
     line->counts.second_host =
         line->counts.foreign_requests > 0 && turn->now < line->foreign_at + SECOND_HOST_MEMORY;
 
-    nanos due = take_turn(line, turn), life = dcon_line_input_life(line);
+    nanos due = take_turn(line, turn);
 
     for (struct dcon_module *module = line->first; module; module = module->next)
-        due = earlier(due, dcon_module_age(module, life, turn->now));
+        due = earlier(due, dcon_module_age(module, line->input_life, turn->now));
     return due;
 }

@@ -25,7 +25,8 @@ struct dcon_line {
     nanos quiet_at;    /* nothing is sent before */
     nanos noisy_since; /* someone else has been sending */
     nanos foreign_at;  /* the last request of another host */
-    nanos measured_at; /* the scan */
+    nanos measure_at;  /* the scan, next */
+    nanos input_life;  /* how long an input counts as good, which follows from that */
     bool off_rate;     /* the last request went out at another rate */
 
     struct dcon_errand errand; /* its module is NULL while no request is out */
@@ -50,8 +51,5 @@ void dcon_line_add(struct dcon_line *line, struct dcon_module *module,
 /* As struct field_ops has them. */
 void dcon_line_receive(struct dcon_line *line, const struct line_input *input, nanos now);
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn);
-
-/* How long an input of this line counts as good. */
-nanos dcon_line_input_life(const struct dcon_line *line);
 
 #endif

@@ -326,6 +326,9 @@ static void tick_running(struct dcon_module *module, nanos now)
     if (dcon_model(module)->family == FAMILY_ANALOG_OUT)
         judge_analog_outputs(module);
     report_online(module, now);
+    /* The master has come back amid a round of safe values. */
+    if (module->outputs.aim == DCON_FOLLOW)
+        module->release.left = 0;
     if (module->checks.urgent)
         return;
     module->retries.ignored = false;

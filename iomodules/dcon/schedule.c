@@ -144,8 +144,8 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
     }
 }
 
-struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
-                                        struct dcon_module *first, bool fed, nanos now)
+struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
+                                        bool fed, nanos now)
 {
     struct dcon_survey survey = {.oldest_poll_at = NEVER, .due = NEVER};
     struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),

@@ -19,12 +19,12 @@
 
 /* Starts zeroed. */
 struct dcon_schedule {
-    struct dcon_scan scan;     /* as measured */
-    bool outputs_last;         /* of the jobs that take turns, the last one was for an output */
-    nanos store_since;         /* a store waits for the polls that were ready by then; 0 for none */
+    struct dcon_scan scan; /* as measured */
+    bool outputs_last;     /* of the jobs that take turns, the last one was for an output */
+    nanos store_since;     /* a store waits for the polls that were ready by then; 0 for none */
     nanos served_at[DCON_JOBS];
     nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
-    bool any_at_work; /* so that calls at missing modules take time from others */
+    bool any_at_work;            /* so that calls at missing modules take time from others */
 };
 
 /* What one look at all modules gives. */
@@ -39,8 +39,8 @@ struct dcon_survey {
 };
 
 /* Lets each module from FIRST on act on its orders, and finds the job that is next. */
-struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
-                                        struct dcon_module *first, bool fed, nanos now);
+struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
+                                        bool fed, nanos now);
 
 /*
  * A store holds the line for long, so all inputs are read before it. True if ERRAND is one that has
@@ -49,7 +49,8 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule,
 bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                           const struct dcon_survey *survey, nanos now);
 
-void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now);
+void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                        nanos now);
 
 /* ERRAND has taken TIME. WAS_AWAY tells of its module before that. */
 void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,

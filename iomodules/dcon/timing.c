@@ -88,7 +88,8 @@ void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const s
 static nanos reserve(const struct dcon_conf *conf, struct dcon_scan scan)
 {
     return traffic_time(conf, (struct dcon_traffic){4, 45}) + DCON_FEED_SILENCE +
-           MS(conf->timeout_ms) + later(MS(conf->timeout_ms), scan.longest) + scan.longest + DCON_STALE_LEAD;
+           MS(conf->timeout_ms) + later(MS(conf->timeout_ms), scan.longest) + scan.longest +
+           DCON_STALE_LEAD;
 }
 
 /* Polls never take more of the line than this leaves them, however slow it is. */

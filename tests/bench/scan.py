@@ -24,8 +24,8 @@ READS = {
 }
 DIGITAL, ANALOG, DEAD = (1, 2, 3, 4), (5, 6), 7
 TURNS = 4
-# While a dying module's reply may still come, each other reply needs a second request to vouch.
-DOUBT_SECONDS = 4
+# This covers the repeated safe values, and the time in which late replies may come.
+LOSS_SECONDS = 4
 # Longer than any wait for an output, and no multiple of a transaction's time.
 OUTPUT_PAUSE_US = 31337
 
@@ -95,13 +95,14 @@ def scan_rows(seconds):
             healthy = min(daemon_rates(gateway, seconds))
             bare = bare_rate(fd, seconds)
             set_plugged(gateway, False)
-            just_dead = min(daemon_rates(gateway, DOUBT_SECONDS))
+            just_dead = min(daemon_rates(gateway, LOSS_SECONDS))
             turns.append((healthy, bare, just_dead, min(daemon_rates(gateway, seconds))))
             set_plugged(gateway, True)
     healthy, bare, just_dead, with_dead = map(statistics.mean, zip(*turns, strict=True))
     yield Row("Scan of 8 modules, analog_interval_ms = 0", "/s", healthy, bare, least=0.95)
     yield Row("The same with one module dead", "/s", with_dead, healthy, least=0.9)
-    yield Row(f"The same in the {DOUBT_SECONDS} s after it is reported", "/s", just_dead, healthy)
+    name = f"The same in the {LOSS_SECONDS} s after its loss is reported"
+    yield Row(name, "/s", just_dead, healthy, least=0.9)
     with Rig() as rig:
         digital, analog = daemon_rates(Gateway(rig, [RACK], trace=True), seconds)
     yield Row("Scan with the defaults: digital inputs", "/s", digital, bare)
