@@ -176,8 +176,10 @@ static void note_misheard(struct line *line, struct slot *slot)
     if (line->sim.conf.checksum)
         return;
     excuse(slot, DOUBTED, world.now);
-    EACH (terminal, terminal, slot->terminals, slot->items)
+    EACH (terminal, terminal, slot->terminals, slot->items) {
         terminal->misheard = true;
+        delays_restart(slot, terminal); /* B3 is for one damaged command at a time */
+    }
 }
 
 static void meet_faults(struct line *line, struct slot *slot)

@@ -124,7 +124,7 @@ static void check_unreported(const struct slot *slot, unsigned item)
     nanos since = later(later(health->excused_until, health->reported_at), terminal->behind_since);
 
     if (slot->bound && health->seen_at - since > confirm_time(slot, terminal))
-        fail_wait(slot->learns && !slot->driven ? B9 : B3, slot, item, world.now - since,
+        fail_wait(slot->learned_late ? B9 : B3, slot, item, world.now - since,
                   ", and no diagnosis says so");
 }
 

@@ -44,10 +44,11 @@ void faults_reset(void)
 
     pending_count = known_count = weight_sum = 0;
     over_at = 0;
+    /* A full rack is rare and costly, and what it has to show is how it goes safe. */
     while (known_count == 0) {
         choose_among(line_faults, rarity);
         choose_among(module_faults, rarity);
-        choose_among(host_faults, rarity);
+        choose_among(host_faults, world.slot_count > 8 ? 2 : rarity);
     }
     EACH_SLOT (slot)
         if (one_in(slot->learns ? 3 : 20))
@@ -55,7 +56,7 @@ void faults_reset(void)
 }
 
 /* The judges must have seen all that went before, since a fault changes what they expect. */
-static void act(action *what, struct slot *slot, nanos until)
+void faults_strike_with(action *what, struct slot *slot, nanos until)
 {
     EACH_LINE (line)
         sim_line_advance(&line->sim, world.now);
@@ -82,7 +83,7 @@ void faults_strike(void)
           in_ms(until - world.now), slot->station->address, slot->index + 1, slot->address);
     over_at = later(over_at, until);
     totals.faults++;
-    act((*fault)->strike, slot, until);
+    faults_strike_with((*fault)->strike, slot, until);
 }
 
 void faults_tick(void)
@@ -92,7 +93,7 @@ void faults_tick(void)
 
         if (due.at <= world.now) {
             pending[i] = pending[--pending_count];
-            act(due.act, due.slot, world.now);
+            faults_strike_with(due.act, due.slot, world.now);
         }
     }
 }

@@ -22,6 +22,7 @@ extern const struct fault line_faults[], module_faults[], host_faults[];
 void faults_reset(void);
 void faults_plan(action *act, struct slot *slot, nanos at);
 void faults_strike(void);
+void faults_strike_with(action *what, struct slot *slot, nanos until);
 bool faults_pending(void);
 void faults_tick(void);
 

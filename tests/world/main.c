@@ -9,6 +9,7 @@
 #include "tests/world/faults.h"
 
 #define STORM_TIME MS(40000)
+#define REPAIR_TIME MS(10000)
 /* No bound says how soon a module must work again. This only tells slow from never. */
 #define PATIENCE MS(300000)
 
@@ -66,6 +67,9 @@ static void calm(void)
         while (slot->health.standing != SOUND || !slot->station->contract.following) {
             if (world.now > give_up_at)
                 fail(LIVENESS, slot, "data exchange with right values has not come back");
+            /* Its owner does what the log says, and pulls it out for a while. */
+            if (stores_are_used_up(slot) && world.now > slot->health.excused_until + REPAIR_TIME)
+                faults_strike_with(faults_vanish, slot, world.now + REPAIR_TIME);
             cycle();
         }
     }

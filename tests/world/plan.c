@@ -80,7 +80,7 @@ static void plan_line(struct line *line, enum shape shape)
     static const nanos watchdogs[] = {MS(1000), MS(1000), MS(1000), MS(600), MS(2000), MS(4000)};
     struct sim_line_conf conf = {.baud = bauds[roll(COUNT(bauds))]};
 
-    conf.baud = shape == FULL && one_in(3) ? 9600 : conf.baud;
+    conf.baud = shape == FULL && one_in(2) ? 9600 : conf.baud;
     conf.checksum = one_in(2);
     conf.turnaround = between(US(500), MS(4));
     conf.batch = one_in(4) ? MS(1) : MS(16);
@@ -150,6 +150,11 @@ static const struct kind *choose_kind(const struct station *station, bool output
     const struct kind *kind =
         twin ? world.slots[world.slot_count - 1].kind : &kinds[roll(COUNT(kinds))];
 
+    /* B4 needs racks with more output values than can be written in one watchdog time. */
+    for (int i = 0; outputs_only && station->slot_count > SMALL_SLOTS && i < 4 &&
+                    sim_model_find(kind->model)->family != SIM_ANALOG_OUT;
+         i++)
+        kind = &kinds[roll(COUNT(kinds))];
     while (!fits(station, kind, outputs_only))
         kind = &kinds[roll(COUNT(kinds))];
     return kind;

@@ -28,6 +28,15 @@ void stores_forget_watchdog(struct slot *slot)
             store->count = 0;
 }
 
+/* B8 forbids another try, so the gateway may have given the module up. */
+bool stores_are_used_up(const struct slot *slot)
+{
+    for (size_t i = 0; i < STORED_SETTINGS; i++)
+        if (slot->stores[i].count == MOST_STORES)
+            return true;
+    return false;
+}
+
 /* How many characters after the address say which setting is meant, and not what it is to be. */
 static int naming_len(const struct slot *slot, char lead, const char *body)
 {
@@ -77,6 +86,12 @@ static bool is_hidden(const struct slot *slot, const char *setting)
              slot->dealings.missed_at >= slot->health.excused_from));
 }
 
+/* The power has failed between a write and its store, which then takes the power-on value. */
+static bool has_just_woken(const struct slot *slot)
+{
+    return slot->dealings.asks <= 1;
+}
+
 static void judge_values(const struct slot *slot)
 {
     const struct sim_eeprom *new = &slot->module->eeprom, *old = &slot->eeprom;
@@ -86,8 +101,8 @@ static void judge_values(const struct slot *slot)
         fail(RULE_5, slot, "a power-on value is stored, but it has not just powered up");
     if (new->address != old->address &&new->address != slot->address)
         fail(RULE_6, slot, "its spare is given the address %02X", new->address);
-    /* If the power fails between the write and its store, the power-on value is stored. */
-    for (unsigned i = 0; can_guard(slot) && slot->dealings.asks > 1 && i < slot->items; i++) {
+
+    for (unsigned i = 0; can_guard(slot) && !has_just_woken(slot) && i < slot->items; i++) {
         int32_t value = outputs_stored_safe(slot, new, i);
 
         if (value != outputs_stored_safe(slot, old, i) && !outputs_is_safe_value(slot, i, value))
@@ -116,7 +131,8 @@ void stores_judge(struct slot *slot)
     if (++store->count > MOST_STORES)
         fail(B8, slot, "%s is store number %u of that setting", request, store->count);
     /* NOLINTNEXTLINE(bugprone-suspicious-memory-comparison,cert-*): OLD is a copy, byte for byte */
-    if (memcmp(new, old, sizeof(*new)) == 0 && !is_hidden(slot, store->setting))
+    if (memcmp(new, old, sizeof(*new)) == 0 && !is_hidden(slot, store->setting) &&
+        !has_just_woken(slot))
         fail(RULE_5, slot, "%s writes its EEPROM with what it held", request);
     judge_values(slot);
     put_to_test(RULE_5);

@@ -16,7 +16,8 @@ enum {
     MIN_TSDR_BITS = 11,
     IDLE_BITS = 37,
     PORT_BUFFER = 4095,
-    MOST_MISSED = 40, /* in a row; even the shortest telegrams make a chain of 255 bytes by then */
+    LONGEST_PART = 62, /* that an FTDI adapter hands over amid a telegram */
+    MOST_MISSED = 40,  /* in a row; even the shortest telegrams make a chain of 255 bytes by then */
 };
 
 static struct {
@@ -96,7 +97,7 @@ static void carry(const uint8_t *bytes, const bool *damaged, size_t len,
     bool splits = world.now < world.noisy_until && one_in(2);
 
     for (size_t done = 0, part; done < len; done += part) {
-        part = splits ? 1 + roll((unsigned)(len - done)) : len - done;
+        part = splits ? 1 + roll((unsigned)min_size(len - done, LONGEST_PART)) : len - done;
         run_until(world.now + bits(part * CHAR_BITS));
         if (part < len)
             trace("bus: a read brings %zu of %zu characters", part, len);
