@@ -104,6 +104,7 @@ static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *
     return timeout + (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
 }
 
+/* A write needs no proof of its reply: what it has done is confirmed later anyway. */
 static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
                          struct field_turn *turn)
 {
@@ -123,12 +124,12 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .checksum = errand->manner.checksum,
         .format = turn->format,
         .timeout = timeout_of(line, errand),
-        .late = errand->asker == DCON_FOR_RELEASE ? NULL : &line->late,
+        .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
         .no_news = errand->no_news,
     };
     dcon_exchange_sent(&line->exchange, line->asked_len, turn->now);
     dcon_errand_sent(errand, turn->now);
-    dcon_schedule_sent(&line->schedule, errand);
+    dcon_schedule_sent(&line->schedule, errand, turn->now);
     line->counts.requests++;
     return line->exchange.deadline;
 }
@@ -161,7 +162,6 @@ static struct dcon_survey look_round(struct dcon_line *line, const struct field_
     bool fed = line->feed.allowed && !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now);
     struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, fed, turn->now);
 
-    line->any_at_work = survey.any_at_work;
     survey.due = earlier(survey.due, dcon_feed_judge(&line->feed, &line->conf, &survey.needs,
                                                      turn->bus_alive, turn->now));
     return survey;
@@ -245,9 +245,7 @@ static void conclude(struct dcon_line *line, nanos now)
     if (outcome != exchange->outcome)
         line->quiet_at = exchange->deadline;
     note_late_reply(line, outcome, now);
-    if (was_away)
-        dcon_schedule_charge(&line->schedule, &line->errand, now - line->asked_at,
-                             line->any_at_work, now);
+    dcon_schedule_charge(&line->schedule, &line->errand, now - line->asked_at, was_away, now);
     line->counts.misses += outcome >= DCON_MISFIT && !was_away;
     line->errand.module = NULL;
 }
