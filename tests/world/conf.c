@@ -3,6 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "iomodules/dcon/timing.h"
 #include "iomodules/rack/rack.h"
 #include "tests/world/judges.h"
 
@@ -88,6 +89,34 @@ void conf_write_line(const struct line *line, struct dcon_conf *conf)
         .analog_interval_ms = (unsigned)in_ms(line->analog_interval),
         .spare_address = line->takes_spares ? SPARE_ADDRESS : DCON_NO_ADDRESS,
     };
+}
+
+/*
+ * Whether `dpslaved --check` would find LINE fast enough, with the variants that its first PROJECTS
+ * choose. This only chooses the plants. No judge uses these estimates.
+ */
+bool conf_is_advised(const struct line *line, size_t projects)
+{
+    struct dcon_conf conf;
+    struct dcon_scan scan = {0};
+    nanos writes = 0;
+
+    conf_write_line(line, &conf);
+    EACH_SLOT (slot) {
+        const struct model *model = model_of(slot);
+        bool extended = false;
+
+        if (slot->line != line)
+            continue;
+        for (size_t i = 0; i < projects; i++)
+            extended = extended || setting_of(slot, &slot->station->projects[i])->extended;
+        if (line->watchdog < dcon_advised_watchdog(&conf, model))
+            return false;
+        dcon_scan_add(&scan, &conf, model, dcon_poll_time(&conf, model, extended));
+        writes += dcon_write_time(&conf, model) * model_output_values(model);
+    }
+    return (scan.time == 0 || dcon_input_life(&conf, scan) <= dcon_input_bound(&conf, scan)) &&
+           dcon_output_time(&conf, scan, writes) <= dcon_output_bound(scan, writes);
 }
 
 /* What the .conf leaves out has its default, unless it has been learned and kept. */

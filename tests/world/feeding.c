@@ -83,6 +83,9 @@ void feeding_note_contracts(struct line *line)
     line->needs_food_since = NEVER;
     EACH_SLOT (slot)
         live = live || (slot->line == line && is_guarded(slot) && has_live_output(slot));
+    /* Rule 2 then goes before all polls, and inputs that get overdue are rightly reported. */
+    if (line->figures.all_writes > line->timeout)
+        excuse_inputs(line, world.now + line->figures.safe_time);
     if (live && !world.running)
         put_to_test(RULE_3);
     else if (live && line->figures.all_writes > line->watchdog)

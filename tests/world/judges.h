@@ -43,7 +43,7 @@ enum record {
 
 extern struct totals {
     uint64_t cycles, faults, requests, changes, stores, readings, confusions;
-    uint64_t sound_slots, seen_slots;
+    uint64_t sound_slots, seen_slots, rejected;
     nanos time;
 } totals;
 

@@ -92,7 +92,11 @@ static void storm(void)
 static void live(void)
 {
     conf_forget();
-    plan_world();
+    while (!plan_world()) {
+        trace("--check would warn of that plant; here is another");
+        totals.rejected++;
+        world = (struct world){.seed = world.seed, .dice = world.dice, .tracing = world.tracing};
+    }
     faults_reset();
     gateway_start();
     if (world.slot_count > 8 || one_in(2))

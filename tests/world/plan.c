@@ -73,11 +73,10 @@ void plan_earlier_set_up(const struct slot *slot)
         eeprom->slews[i] = setting->slew;
 }
 
-/* Only settings that `dpslaved --check` accepts without a warning. */
 static void plan_line(struct line *line, enum shape shape)
 {
     static const unsigned bauds[] = {115200, 115200, 115200, 38400, 9600};
-    static const nanos watchdogs[] = {MS(1000), MS(1000), MS(1000), MS(600), MS(2000), MS(4000)};
+    static const nanos watchdogs[] = {MS(1000), MS(1000), MS(1000), MS(600), MS(2000), MS(3000)};
     struct sim_line_conf conf = {.baud = bauds[roll(COUNT(bauds))]};
 
     conf.baud = shape == FULL && one_in(2) ? 9600 : conf.baud;
@@ -273,7 +272,8 @@ static unsigned choose_size(enum shape shape, unsigned index)
     return one_in(2) ? STATION_SLOTS : 9 + roll(STATION_SLOTS - 9);
 }
 
-void plan_world(void)
+/* False if `dpslaved --check` would warn of the plant, so that the bounds need not hold. */
+bool plan_world(void)
 {
     static const unsigned bauds[] = {187500, 500000, 1500000, 1500000};
     enum shape shape = one_in(7) ? FULL : one_in(5) ? QUIET : MIXED;
@@ -291,4 +291,8 @@ void plan_world(void)
                      outputs_only && (i == 0 || one_in(2)));
     EACH (master, master, world.masters, MASTERS)
         plan_master(master);
+    EACH_LINE (line)
+        if (!conf_is_advised(line, 0) || !conf_is_advised(line, PROJECTS))
+            return false;
+    return true;
 }

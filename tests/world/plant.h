@@ -232,7 +232,7 @@ struct line {
     struct stray strays[STRAYS];
     nanos waste;           /* the time of all wasted exchanges */
     unsigned surprises;    /* time-outs that the gateway could not have foreseen */
-    unsigned disturbances; /* those of late that noise, a cut or stray bytes have caused */
+    unsigned disturbances; /* those of late that are not for a lost module */
     nanos surprised_at, disturbed_until, intruded_at;
 
     nanos fed_at, needs_food_since;

@@ -75,13 +75,14 @@ static void note_miss(struct slot *slot)
 
 /*
  * The gateway learns that a module has gone only by waiting for it once, and the same goes for each
- * exchange on a disturbed line. If those outnumber B5's three time-outs, healthy inputs may be
- * reported; but they still must not pass for good when they are old.
+ * exchange on a disturbed line, or with a module that only misses now and then. Lost modules excuse
+ * nothing. If the others outnumber B5's three time-outs, healthy inputs may be reported; but they
+ * still must not pass for good when they are old.
  */
-static void note_surprise(struct line *line, bool disturbed)
+static void note_surprise(struct line *line, bool counts)
 {
     line->surprises++;
-    if (!disturbed)
+    if (!counts)
         return;
     if (world.now > line->surprised_at + line->figures.input_age)
         line->disturbances = 0;
@@ -94,6 +95,7 @@ static void spoil(struct line *line, bool reply_only)
 {
     struct exchange *exchange = &line->exchange;
     bool disturbed = world.now <= line->disturbed_until, first = false;
+    bool passing = false;
 
     EACH_SLOT (slot) {
         if (!shares_address(line, slot))
@@ -102,14 +104,15 @@ static void spoil(struct line *line, bool reply_only)
         if (exchange->spoiled)
             continue;
         first = first || !slot->dealings.missing;
+        passing = passing || (!exchange->unheard && slot->health.standing < TROUBLED);
 
         /* $AA5 tells of a reset only once, so the module may have changed (B8). */
         if (exchange->asks_reset)
             stores_forget(slot);
         note_miss(slot);
     }
-    if (!exchange->spoiled && (first || disturbed))
-        note_surprise(line, disturbed);
+    if (!exchange->spoiled && (first || disturbed || passing))
+        note_surprise(line, disturbed || passing);
     exchange->spoiled = exchange->wasted = true;
 }
 

@@ -143,6 +143,7 @@ bool verdict_sum_up(uint64_t first_seed, uint64_t last_seed)
     printf("seeds %" PRIu64 " to %" PRIu64 ": %" PRIu64 " bus cycles and %" PRIu64
            " faults in %lld simulated seconds\n",
            first_seed, last_seed, totals.cycles, totals.faults, in_ms(totals.time) / 1000);
+    printf("%" PRIu64 " more plants were left out, since --check warns of them\n", totals.rejected);
     printf("%" PRIu64 " DCON requests; judged %" PRIu64 " output changes and %" PRIu64
            " input values\n",
            totals.requests, totals.changes, totals.readings);

@@ -100,7 +100,7 @@ bool one_in(unsigned times);
 nanos between(nanos least, nanos most); /* short times are likelier */
 
 /* plan.c */
-void plan_world(void);
+bool plan_world(void);
 void plan_module(struct sim_module *module);
 void plan_earlier_set_up(const struct slot *slot);
 
@@ -123,6 +123,7 @@ struct rack;
 void conf_forget(void);
 void conf_write_project(const struct station *station, struct project *project);
 void conf_write_line(const struct line *line, struct dcon_conf *conf);
+bool conf_is_advised(const struct line *line, size_t projects);
 void conf_write_rack(const struct station *station, struct rack *rack);
 void conf_wish(const struct station *station, struct rack *rack);
 void conf_store(struct slot *slot, const char *entry);
