@@ -25,7 +25,8 @@ static void give_firmware(struct sim_module *module, unsigned firmware)
     module->switches[SIM_SHORT_MASK] = firmware & 2;
 }
 
-static bool is_known(const struct slot *slot, const char *request)
+/* What the first stand-in that knows REQUEST makes of it; NULL if none does. */
+static const struct sim_counts *try_out(const struct slot *slot, const char *request)
 {
     static struct sim_line line;
     const struct sim_module *real = slot->module;
@@ -39,14 +40,26 @@ static bool is_known(const struct slot *slot, const char *request)
 
     for (unsigned i = 0; i < FORMATS * FIRMWARES; i++) {
         give_firmware(module, i % FIRMWARES);
+
         module->eeprom.format = i / FIRMWARES;
         sim_line_write(&line, line.now + MS(100), request, strlen(request));
-        if (module->counts.calibrations > 0)
-            return false;
+        sim_line_write(&line, line.now, "\r", 1);
         if (module->counts.not_understood <= i)
-            return true;
+            return &module->counts;
     }
-    return false;
+    return NULL;
+}
+
+bool commands_is_store(const struct slot *slot, const char *request)
+{
+    if (request[0] == '%')
+        return true;
+    if (strlen(request) <= strlen("$01M"))
+        return false;
+
+    const struct sim_counts *counts = try_out(slot, request);
+
+    return counts && counts->eeprom_writes > 0;
 }
 
 static bool ends_in_checksum(const char *request)
@@ -64,13 +77,11 @@ static bool ends_in_checksum(const char *request)
 void commands_judge(const struct slot *slot)
 {
     const char *heard = slot->line->heard;
-    char request[SIM_FRAME_SIZE + 1];
 
     /* In looking for a lost module, the gateway may try a checksum that this one does not use. */
     if (slot->line->heard_second_host || ends_in_checksum(heard))
         return;
     put_to_test(RULE_9);
-    snprintf(request, sizeof(request), "%s\r", heard);
-    if (!is_known(slot, request))
+    if (!try_out(slot, heard))
         fail(RULE_9, slot, "no source shows %s for this model", heard);
 }

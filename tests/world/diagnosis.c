@@ -11,7 +11,8 @@ enum {
     STAT_DIAG = 0x02, /* in the second byte */
     BLOCK_LEN = 0x3F,
     STATUS_HEADER = 4,
-    CHANNEL_ENTRY_LEN = 3
+    CHANNEL_ENTRY_LEN = 3,
+    MOST_READS = 3 /* of a setting: before a wait for rule 4, after it, and after its store */
 };
 
 /*
@@ -35,14 +36,14 @@ static bool is_reported(const struct slot *slot, const struct project *project,
 }
 
 /*
- * B7: how long a healthy set-up takes depends on the rack, so it is watched. It goes on while the
- * modules are asked things that they have not been asked since the last start, change of settings
- * or pause on their line. A module that has missed replies of its own accord does not prolong it.
+ * B7: how long a healthy set-up takes depends on all that is on the line, so it is watched. It goes
+ * on while some module is asked what it has not been asked often since the last start, change of
+ * settings or pause. A module that has missed replies of its own accord does not prolong it.
  */
 void diagnosis_note_request(struct slot *slot, const char *request)
 {
     struct dealings *dealings = &slot->dealings;
-    const struct line *line = slot->line;
+    struct line *line = slot->line;
     bool has_value = request[0] == '@' || request[0] == '#';
     bool is_first = dealings->asked_since <= line->renewed_at;
     uint64_t hash = 0;
@@ -54,13 +55,13 @@ void diagnosis_note_request(struct slot *slot, const char *request)
     for (size_t i = 0; request[i] && (!has_value || i < (request[0] == '@' ? 3U : 4U)); i++)
         hash = scramble(hash + (uint8_t)request[i]);
 
-    uint64_t *word = &dealings->asked[hash / 64 % COUNT(dealings->asked)], bit = UINT64_C(1)
-                                                                                 << hash % 64;
+    uint8_t *count = &dealings->asked[hash % COUNT(dealings->asked)];
 
-    if (!(*word & bit) &&
-        (is_first || dealings->missed_at <= later(line->renewed_at, line->disturbed_until)))
-        slot->station->set_up_at = world.now;
-    *word |= bit;
+    if (*count == MOST_READS)
+        return;
+    ++*count;
+    if (is_first || dealings->missed_at <= later(line->renewed_at, line->disturbed_until))
+        line->set_up_at = world.now;
 }
 
 static void judge_stat_diag(struct station *station, bool is_set, bool has_fault)
@@ -71,7 +72,7 @@ static void judge_stat_diag(struct station *station, bool is_set, bool has_fault
         put_to_test(B7);
     station->stat_diag_since = is_set ? earlier(station->stat_diag_since, world.now) : NEVER;
 
-    nanos time = world.now - later(later(station->stat_diag_since, station->set_up_at),
+    nanos time = world.now - later(later(station->stat_diag_since, line->set_up_at),
                                    later(line->renewed_at, line->disturbed_until));
 
     if (is_set && exceeds(RECORD_STAT_DIAG, time, STAT_DIAG_TIME))

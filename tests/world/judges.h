@@ -116,6 +116,7 @@ bool stores_are_used_up(const struct slot *slot);
 void stores_judge(struct slot *slot);
 
 /* commands.c */
+bool commands_is_store(const struct slot *slot, const char *request);
 void commands_judge(const struct slot *slot);
 
 /* inputs.c */

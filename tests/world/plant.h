@@ -97,8 +97,8 @@ struct dealings {
     bool misled;      /* another module's late reply has stood in for its own; see traffic.c */
     unsigned asks;    /* requests since it was pulled out */
     nanos missed_at, asked_at, lost_at;
-    nanos busy_until;  /* with a late reply */
-    uint64_t asked[4]; /* a bit for the hash of each kind of request, since this time: */
+    nanos busy_until;   /* with a late reply */
+    uint8_t asked[256]; /* how often, by the hash of each kind of request, since this time: */
     nanos asked_since;
 };
 
@@ -163,6 +163,7 @@ struct slot {
     struct aims aims, safes;
     struct terminal terminals[ITEMS];
     struct store_count stores[STORED_SETTINGS];
+    unsigned spoiled_stores;
 
     /* The module as it was last looked at. */
     struct sim_counts counts;
@@ -189,18 +190,17 @@ struct station {
     struct project projects[PROJECTS];
     struct contract contract;
     nanos stat_diag_since; /* NEVER while it is not in Stat_Diag */
-    nanos set_up_at;       /* the last step of a healthy set-up; see diagnosis.c */
 };
 
 /* The gateway's last request. */
 struct exchange {
+    char request[32];       /* without its checksum */
     int address, unit_slot; /* -1 if it names none */
     nanos sent_at, over_at;
     bool spoiled;    /* by a fault of the plant's */
     bool own_failed; /* the module's own reply is missing or damaged */
     bool unheard;    /* it is certainly missing */
     bool wasted;     /* spoiled, or spent on a module in trouble */
-    bool asks_reset; /* $AA5 */
 };
 
 /* Bytes that the gateway has not just asked for: a late reply, or a second host's exchange. */
@@ -240,6 +240,7 @@ struct line {
     nanos starved_until;
     nanos unaware_until; /* the field thread cannot know what the telegrams ask for */
     nanos paused_until, renewed_at, troubled_at;
+    nanos set_up_at; /* the last step of a healthy set-up; see diagnosis.c */
 };
 
 #endif

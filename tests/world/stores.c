@@ -18,6 +18,7 @@ enum {
 void stores_forget(struct slot *slot)
 {
     memset(slot->stores, 0, sizeof(slot->stores));
+    slot->spoiled_stores = 0;
 }
 
 /* A trip turns some firmware's watchdog off. */
@@ -28,11 +29,11 @@ void stores_forget_watchdog(struct slot *slot)
             store->count = 0;
 }
 
-/* B8 forbids another try, so the gateway may have given the module up. */
+/* B8 may forbid another try, since the gateway must count the stores that failed as well. */
 bool stores_are_used_up(const struct slot *slot)
 {
     for (size_t i = 0; i < STORED_SETTINGS; i++)
-        if (slot->stores[i].count == MOST_STORES)
+        if (slot->stores[i].count + slot->spoiled_stores >= MOST_STORES)
             return true;
     return false;
 }

@@ -4,6 +4,7 @@
  * module only through the replies that it really costs (B1). Silence that the gateway brings about
  * itself, with an unknown command or by talking over a reply, excuses nothing.
  */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -107,8 +108,10 @@ static void spoil(struct line *line, bool reply_only)
         passing = passing || (!exchange->unheard && slot->health.standing < TROUBLED);
 
         /* $AA5 tells of a reset only once, so the module may have changed (B8). */
-        if (exchange->asks_reset)
+        if (exchange->request[0] == '$' && strcmp(exchange->request + 3, "5") == 0)
             stores_forget(slot);
+        else if (slot->health.standing == TROUBLED && commands_is_store(slot, exchange->request))
+            slot->spoiled_stores++;
         note_miss(slot);
     }
     if (!exchange->spoiled && (first || disturbed || passing))
@@ -188,8 +191,8 @@ void traffic_send(struct line *line, const char *request, nanos end)
         .unit_slot = request[3] == 'S' ? hex_at(request + 4, 1) : SIM_NO_SLOT,
         .sent_at = world.now,
         .over_at = end + line->figures.exchange + LONGEST_STORE,
-        .asks_reset = len == 4 && request[0] == '$' && request[3] == '5',
     };
+    snprintf(exchange->request, sizeof(exchange->request), "%.*s", (int)len, request);
     exchange->wasted = exchange->address == SPARE_ADDRESS;
     EACH_SLOT (slot)
         if (traffic_is_for(exchange, slot)) {
