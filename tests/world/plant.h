@@ -163,7 +163,7 @@ struct slot {
     struct aims aims, safes;
     struct terminal terminals[ITEMS];
     struct store_count stores[STORED_SETTINGS];
-    unsigned spoiled_stores;
+    unsigned spoiled_stores; /* since it was last sound */
 
     /* The module as it was last looked at. */
     struct sim_counts counts;
@@ -196,11 +196,12 @@ struct station {
 struct exchange {
     char request[32];       /* without its checksum */
     int address, unit_slot; /* -1 if it names none */
-    nanos sent_at, over_at;
-    bool spoiled;    /* by a fault of the plant's */
-    bool own_failed; /* the module's own reply is missing or damaged */
-    bool unheard;    /* it is certainly missing */
-    bool wasted;     /* spoiled, or spent on a module in trouble */
+    nanos sent_at, out_at;  /* its first character and its last */
+    nanos over_at;          /* when its reply ends, or is given up at the latest */
+    bool spoiled;           /* by a fault of the plant's */
+    bool own_failed;        /* the module's own reply is missing or damaged */
+    bool unheard;           /* it is certainly missing */
+    bool wasted;            /* spoiled, or spent on a module in trouble */
 };
 
 /* Bytes that the gateway has not just asked for: a late reply, or a second host's exchange. */

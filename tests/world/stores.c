@@ -18,7 +18,6 @@ enum {
 void stores_forget(struct slot *slot)
 {
     memset(slot->stores, 0, sizeof(slot->stores));
-    slot->spoiled_stores = 0;
 }
 
 /* A trip turns some firmware's watchdog off. */

@@ -34,9 +34,14 @@ bool traffic_is_for(const struct exchange *exchange, const struct slot *slot)
            (exchange->unit_slot < 0 || exchange->unit_slot == slot->module->slot);
 }
 
+static nanos longest_wait(const struct line *line)
+{
+    return line->figures.exchange + LONGEST_STORE;
+}
+
 static nanos time_taken(const struct line *line)
 {
-    return earlier(world.now - line->exchange.sent_at, line->figures.exchange + LONGEST_STORE);
+    return earlier(world.now - line->exchange.sent_at, longest_wait(line));
 }
 
 nanos traffic_waste(const struct line *line)
@@ -117,6 +122,7 @@ static void spoil(struct line *line, bool reply_only)
     if (!exchange->spoiled && (first || disturbed || passing))
         note_surprise(line, disturbed || passing);
     exchange->spoiled = exchange->wasted = true;
+    exchange->over_at = exchange->out_at + longest_wait(line);
 }
 
 /* The reply to the request under way is lost or damaged. Unless REPLY_ONLY, so may the request be.
@@ -157,7 +163,7 @@ static void open_dealings(struct line *line, struct slot *slot)
 
     if (slot->dealings.unheard == 0)
         slot->dealings.was_sound = slot->health.standing == SOUND;
-    slot->dealings.asked_at = exchange->over_at - line->figures.exchange - LONGEST_STORE;
+    slot->dealings.asked_at = exchange->out_at;
     slot->dealings.asks++;
     exchange->wasted = slot->health.standing == TROUBLED;
     exchange->unheard = is_mute(slot);
@@ -190,7 +196,8 @@ void traffic_send(struct line *line, const char *request, nanos end)
         .address = hex_at(request + 1, 2),
         .unit_slot = request[3] == 'S' ? hex_at(request + 4, 1) : SIM_NO_SLOT,
         .sent_at = world.now,
-        .over_at = end + line->figures.exchange + LONGEST_STORE,
+        .out_at = end,
+        .over_at = end + longest_wait(line),
     };
     snprintf(exchange->request, sizeof(exchange->request), "%.*s", (int)len, request);
     exchange->wasted = exchange->address == SPARE_ADDRESS;
