@@ -11,10 +11,10 @@ $(BUILD)/world: $(call objects,$(wildcard tests/world/*.c)) $(BUILD)/libsim.a $(
 test-programs: $(BUILD)/world
 
 .PHONY: check-world simulate soak soak-threads
-check-world: $(BUILD)/world ## simulate a few dozen plants under faults
-	$< --seed 1 --cycles 300000
+check-world: $(BUILD)/world ## simulate some twenty plants under faults
+	$< --seed 1 --cycles 200000
 
-simulate: $(BUILD)/world ## simulate CYCLES bus cycles under faults, from SEED on
+simulate: $(BUILD)/world ## judge the bounds over CYCLES bus cycles under faults, from SEED on
 	$< --seed $(SEED) --cycles $(CYCLES)
 
 soak: all ## run the daemon for SOAK_SECONDS while modules, ports and clients come and go

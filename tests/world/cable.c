@@ -81,7 +81,7 @@ static void mishear(struct line *line, const char *request)
 
     if (request[at] < '0' || request[at] > '9')
         return;
-    snprintf(heard, sizeof(heard), "%s", request);
+    memcpy(heard, request, strlen(request) + 1);
     heard[at] = (char)(heard[at] ^ 1 << (heard[at] > '7' ? 0 : roll(3)));
     sim_line_mishear(&line->sim, request, heard);
     line->to_mishear--;

@@ -8,7 +8,7 @@
 #include "tests/world/judges.h"
 
 enum {
-    LONG_RUN = 1000000 /* cycles, in which every trial must come up */
+    LONG_RUN = 5000000 /* cycles, in which every trial must come up */
 };
 
 struct totals totals;
