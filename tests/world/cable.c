@@ -81,7 +81,7 @@ static void mishear(struct line *line, const char *request)
 
     if (request[at] < '0' || request[at] > '9')
         return;
-    snprintf(heard, sizeof(heard), "%s", request);
+    memcpy(heard, request, strlen(request) + 1);
     heard[at] = (char)(heard[at] ^ 1 << (heard[at] > '7' ? 0 : roll(3)));
     sim_line_mishear(&line->sim, request, heard);
     line->to_mishear--;
@@ -176,8 +176,10 @@ static void note_misheard(struct line *line, struct slot *slot)
     if (line->sim.conf.checksum)
         return;
     excuse(slot, DOUBTED, world.now);
-    EACH (terminal, terminal, slot->terminals, slot->items)
+    EACH (terminal, terminal, slot->terminals, slot->items) {
         terminal->misheard = true;
+        delays_restart(slot, terminal); /* B3 is for one damaged command at a time */
+    }
 }
 
 static void meet_faults(struct line *line, struct slot *slot)

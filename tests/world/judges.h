@@ -43,7 +43,7 @@ enum record {
 
 extern struct totals {
     uint64_t cycles, faults, requests, changes, stores, readings, confusions;
-    uint64_t sound_slots, seen_slots;
+    uint64_t sound_slots, seen_slots, rejected;
     nanos time;
 } totals;
 
@@ -112,9 +112,11 @@ void delays_check_stopped(const struct slot *slot);
 /* stores.c */
 void stores_forget(struct slot *slot);
 void stores_forget_watchdog(struct slot *slot);
+bool stores_are_used_up(const struct slot *slot);
 void stores_judge(struct slot *slot);
 
 /* commands.c */
+bool commands_is_store(const struct slot *slot, const char *request);
 void commands_judge(const struct slot *slot);
 
 /* inputs.c */

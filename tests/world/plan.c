@@ -73,14 +73,13 @@ void plan_earlier_set_up(const struct slot *slot)
         eeprom->slews[i] = setting->slew;
 }
 
-/* Only settings that `dpslaved --check` accepts without a warning. */
 static void plan_line(struct line *line, enum shape shape)
 {
     static const unsigned bauds[] = {115200, 115200, 115200, 38400, 9600};
-    static const nanos watchdogs[] = {MS(1000), MS(1000), MS(1000), MS(600), MS(2000), MS(4000)};
+    static const nanos watchdogs[] = {MS(1000), MS(1000), MS(1000), MS(600), MS(2000), MS(3000)};
     struct sim_line_conf conf = {.baud = bauds[roll(COUNT(bauds))]};
 
-    conf.baud = shape == FULL && one_in(3) ? 9600 : conf.baud;
+    conf.baud = shape == FULL && one_in(2) ? 9600 : conf.baud;
     conf.checksum = one_in(2);
     conf.turnaround = between(US(500), MS(4));
     conf.batch = one_in(4) ? MS(1) : MS(16);
@@ -150,6 +149,11 @@ static const struct kind *choose_kind(const struct station *station, bool output
     const struct kind *kind =
         twin ? world.slots[world.slot_count - 1].kind : &kinds[roll(COUNT(kinds))];
 
+    /* B4 needs racks with more output values than can be written in one watchdog time. */
+    for (int i = 0; outputs_only && station->slot_count > SMALL_SLOTS && i < 4 &&
+                    sim_model_find(kind->model)->family != SIM_ANALOG_OUT;
+         i++)
+        kind = &kinds[roll(COUNT(kinds))];
     while (!fits(station, kind, outputs_only))
         kind = &kinds[roll(COUNT(kinds))];
     return kind;
@@ -268,7 +272,8 @@ static unsigned choose_size(enum shape shape, unsigned index)
     return one_in(2) ? STATION_SLOTS : 9 + roll(STATION_SLOTS - 9);
 }
 
-void plan_world(void)
+/* False if `dpslaved --check` would warn of the plant, so that the bounds need not hold. */
+bool plan_world(void)
 {
     static const unsigned bauds[] = {187500, 500000, 1500000, 1500000};
     enum shape shape = one_in(7) ? FULL : one_in(5) ? QUIET : MIXED;
@@ -286,4 +291,8 @@ void plan_world(void)
                      outputs_only && (i == 0 || one_in(2)));
     EACH (master, master, world.masters, MASTERS)
         plan_master(master);
+    EACH_LINE (line)
+        if (!conf_is_advised(line, 0) || !conf_is_advised(line, PROJECTS))
+            return false;
+    return true;
 }

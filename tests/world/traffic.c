@@ -4,6 +4,7 @@
  * module only through the replies that it really costs (B1). Silence that the gateway brings about
  * itself, with an unknown command or by talking over a reply, excuses nothing.
  */
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -33,9 +34,14 @@ bool traffic_is_for(const struct exchange *exchange, const struct slot *slot)
            (exchange->unit_slot < 0 || exchange->unit_slot == slot->module->slot);
 }
 
+static nanos longest_wait(const struct line *line)
+{
+    return line->figures.exchange + LONGEST_STORE;
+}
+
 static nanos time_taken(const struct line *line)
 {
-    return earlier(world.now - line->exchange.sent_at, line->figures.exchange + LONGEST_STORE);
+    return earlier(world.now - line->exchange.sent_at, longest_wait(line));
 }
 
 nanos traffic_waste(const struct line *line)
@@ -75,13 +81,14 @@ static void note_miss(struct slot *slot)
 
 /*
  * The gateway learns that a module has gone only by waiting for it once, and the same goes for each
- * exchange on a disturbed line. If those outnumber B5's three time-outs, healthy inputs may be
- * reported; but they still must not pass for good when they are old.
+ * exchange on a disturbed line, or with a module that only misses now and then. Lost modules excuse
+ * nothing. If the others outnumber B5's three time-outs, healthy inputs may be reported; but they
+ * still must not pass for good when they are old.
  */
-static void note_surprise(struct line *line, bool disturbed)
+static void note_surprise(struct line *line, bool counts)
 {
     line->surprises++;
-    if (!disturbed)
+    if (!counts)
         return;
     if (world.now > line->surprised_at + line->figures.input_age)
         line->disturbances = 0;
@@ -94,6 +101,7 @@ static void spoil(struct line *line, bool reply_only)
 {
     struct exchange *exchange = &line->exchange;
     bool disturbed = world.now <= line->disturbed_until, first = false;
+    bool passing = false;
 
     EACH_SLOT (slot) {
         if (!shares_address(line, slot))
@@ -102,15 +110,19 @@ static void spoil(struct line *line, bool reply_only)
         if (exchange->spoiled)
             continue;
         first = first || !slot->dealings.missing;
+        passing = passing || (!exchange->unheard && slot->health.standing < TROUBLED);
 
         /* $AA5 tells of a reset only once, so the module may have changed (B8). */
-        if (exchange->asks_reset)
+        if (exchange->request[0] == '$' && strcmp(exchange->request + 3, "5") == 0)
             stores_forget(slot);
+        else if (slot->health.standing == TROUBLED && commands_is_store(slot, exchange->request))
+            slot->spoiled_stores++;
         note_miss(slot);
     }
-    if (!exchange->spoiled && (first || disturbed))
-        note_surprise(line, disturbed);
+    if (!exchange->spoiled && (first || disturbed || passing))
+        note_surprise(line, disturbed || passing);
     exchange->spoiled = exchange->wasted = true;
+    exchange->over_at = exchange->out_at + longest_wait(line);
 }
 
 /* The reply to the request under way is lost or damaged. Unless REPLY_ONLY, so may the request be.
@@ -151,7 +163,7 @@ static void open_dealings(struct line *line, struct slot *slot)
 
     if (slot->dealings.unheard == 0)
         slot->dealings.was_sound = slot->health.standing == SOUND;
-    slot->dealings.asked_at = exchange->over_at - line->figures.exchange - LONGEST_STORE;
+    slot->dealings.asked_at = exchange->out_at;
     slot->dealings.asks++;
     exchange->wasted = slot->health.standing == TROUBLED;
     exchange->unheard = is_mute(slot);
@@ -184,9 +196,10 @@ void traffic_send(struct line *line, const char *request, nanos end)
         .address = hex_at(request + 1, 2),
         .unit_slot = request[3] == 'S' ? hex_at(request + 4, 1) : SIM_NO_SLOT,
         .sent_at = world.now,
-        .over_at = end + line->figures.exchange + LONGEST_STORE,
-        .asks_reset = len == 4 && request[0] == '$' && request[3] == '5',
+        .out_at = end,
+        .over_at = end + longest_wait(line),
     };
+    snprintf(exchange->request, sizeof(exchange->request), "%.*s", (int)len, request);
     exchange->wasted = exchange->address == SPARE_ADDRESS;
     EACH_SLOT (slot)
         if (traffic_is_for(exchange, slot)) {
