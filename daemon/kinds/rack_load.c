@@ -99,22 +99,26 @@ static void check_watchdog(const struct dcon_conf *line, const struct line_load 
                       line->watchdog_ms * 5 / 4, MOST_ADVISED_WATCHDOG_MS);
 }
 
-static void check_pace(const struct dcon_conf *line, const struct line_load *load,
-                       const struct group *keys)
+/* SCAN is the load's, with or without the counters and CJC that a PLC project may choose. */
+static bool check_pace(const struct dcon_conf *line, const struct line_load *load,
+                       struct dcon_scan scan, const struct group *keys)
 {
-    nanos life = dcon_input_life(line, load->scan);
-    nanos output_time = dcon_output_time(line, load->scan, load->writes);
+    nanos life = dcon_input_life(line, scan);
+    nanos output_time = dcon_output_time(line, scan, load->writes);
 
-    if (load->scan.time > 0 && life > dcon_input_bound(line, load->scan))
+    if (scan.time > 0 && life > dcon_input_bound(line, scan))
         group_warning(keys, "baud",
                       "at %u bit/s, an input may be %lld ms old and still count as good; raise "
                       "baud if that is too long",
                       line->baud, whole_ms(life, MS(10)));
-    else if (output_time > dcon_output_bound(load->scan, load->writes))
+    else if (output_time > dcon_output_bound(scan, load->writes))
         group_warning(keys, "baud",
                       "at %u bit/s, the inputs leave so little of this line that an output may "
                       "take %lld ms; raise baud, or move modules to another port",
                       line->baud, whole_ms(output_time, MS(100)));
+    else
+        return true;
+    return false;
 }
 
 void rack_check_load(const struct conf_context *context, const struct station_conf *conf,
@@ -125,7 +129,8 @@ void rack_check_load(const struct conf_context *context, const struct station_co
 
     if (load.guarded)
         check_watchdog(line, &load, port_keys);
-    check_pace(line, &load, port_keys);
+    if (check_pace(line, &load, load.scan, port_keys))
+        check_pace(line, &load, load.extended_scan, port_keys);
     if (line->retries < ADVISED_RETRIES)
         group_warning(port_keys, "retries",
                       "with retries = %u, two lost replies in a row drop a module's outputs; set "

@@ -81,6 +81,8 @@ static void note_written(struct dcon_device *device, bool taken)
 {
     struct analog_out_state *state = &device->analog_out;
 
+    if (found_value(device, PARAM_FORMAT, 0) != FORMAT_ENGINEERING)
+        return;
     if (!taken && !state->sign_known)
         state->other_sign = !state->other_sign;
     state->sign_known = state->sign_known || taken;

@@ -25,6 +25,23 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
     if (for_setup && dcon_writes_eeprom(errand->request.command) &&
         (module->setup.stage == DCON_CONFIGURE || errand->request.command == DCON_CLEAR_TRIP))
         dcon_outputs_forget(&module->outputs);
+    /* Some firmware then goes back to the values that it had before the trip. */
+    if (errand->request.command == DCON_CLEAR_TRIP) {
+        module->outputs.masters = low_bits(model_output_values(dcon_model(module)));
+        module->hold_until = 0;
+    }
+}
+
+/* The first repeats keep their place in the queue. One that keeps failing goes to the back. */
+static void queue_again(const struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    struct dcon_retries *retries = &module->retries;
+
+    retries->ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
+    retries->queued_at = errand->brief || retries->tries >= DCON_QUICK_TRIES
+                             ? now
+                             : earlier(retries->failed_at, module->inputs.ready_at);
 }
 
 static void miss(const struct dcon_errand *errand, nanos now)
@@ -36,7 +53,7 @@ static void miss(const struct dcon_errand *errand, nanos now)
 
     module->retries.tries++;
     dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
-    module->retries.ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
+    queue_again(errand, now);
 }
 
 static void take_name(const struct dcon_errand *errand, const struct dcon_answer *answer)
@@ -87,7 +104,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_checks_hurry(&module->checks, now);
+        dcon_checks_hurry(&module->checks, true, now);
     return true;
 }
 
@@ -116,9 +133,9 @@ static bool take_check(struct dcon_module *module, const struct dcon_request *re
     if (request->command == DCON_READ_WIRES)
         return dcon_take_wires(&module->device, request, data);
     if (request->command == DCON_READ_RESET && *data == '1')
-        dcon_module_restore(module, EVENT_MODULE_RESET, now);
+        dcon_module_powered_up(module, now);
     else if (request->command == DCON_READ_STATUS && dcon_shows_trip(data))
-        dcon_module_restore(module, EVENT_MODULE_TRIPPED, now);
+        dcon_module_tripped(module, now);
     return true;
 }
 
@@ -189,6 +206,8 @@ static void count_failure(const struct dcon_errand *errand, const struct dcon_an
         do_without(errand, *answer);
     } else if (failures > module->conf->retries) {
         module->device.support[command] = DCON_UNTRIED;
+        if (drives(errand) && family_of(&module->device)->forget)
+            family_of(&module->device)->forget(&module->device);
         dcon_module_give_up(module, &errand->request, answer->outcome, answer->data, answer->now);
     } else {
         module->retries.ready_at = answer->now + RETRY_GAP;
@@ -203,8 +222,7 @@ static void fail(const struct dcon_errand *errand, const struct dcon_answer *ans
     if (errand->asker == DCON_FOR_SETUP)
         dcon_setup_failed(&module->setup, &errand->request, answer->outcome);
     if (answer->outcome == DCON_IGNORED && module->activity == DCON_RUNNING) {
-        module->retries.ignored = true;
-        dcon_checks_hurry(&module->checks, answer->now);
+        dcon_checks_hurry(&module->checks, true, answer->now);
     } else if (answer->outcome == DCON_IGNORED && errand->asker == DCON_FOR_OUTPUTS) {
         module->outputs.masters &= ~(1U << errand->request.item);
     } else {

@@ -19,9 +19,9 @@ void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, 
     *checks = (struct dcon_checks){.ready_at = now + gap_of(model)};
 }
 
-void dcon_checks_hurry(struct dcon_checks *checks, nanos now)
+void dcon_checks_hurry(struct dcon_checks *checks, bool hold_writes, nanos now)
 {
-    *checks = (struct dcon_checks){.urgent = true, .ready_at = now};
+    *checks = (struct dcon_checks){POWER, true, hold_writes || checks->hold_writes, now};
 }
 
 static bool ask_step(enum step step, const struct dcon_device *device, struct dcon_request *request)

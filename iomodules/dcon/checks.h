@@ -8,12 +8,13 @@
 /* Starts zeroed. */
 struct dcon_checks {
     unsigned step;
-    bool urgent; /* all are to be made now; otherwise they go one at a time */
+    bool urgent;      /* all are to be made now; otherwise they go one at a time */
+    bool hold_writes; /* until they have shown why the outputs are not as written */
     nanos ready_at;
 };
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now);
-void dcon_checks_hurry(struct dcon_checks *checks, nanos now);
+void dcon_checks_hurry(struct dcon_checks *checks, bool hold_writes, nanos now);
 
 /*
  * Makes the next request. DCON_READ_NAME stands for asking who is there, which is the check for a

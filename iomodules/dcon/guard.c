@@ -90,10 +90,19 @@ static bool end_earlier_outputs(const struct dcon_guard *guard, struct dcon_requ
 
 bool dcon_guard_is_secure(const struct dcon_guard *guard)
 {
-    bool all_known = guard->safe.known == low_bits(model_output_values(model_of(guard)));
+    uint32_t all = low_bits(model_output_values(model_of(guard)));
 
     return !guards(guard) || guard->tripped || guard->watchdog == DCON_WATCHDOG_OFF ||
-           (guard->watchdog == DCON_WATCHDOG_ON && all_known);
+           guard->terminals->known == all;
+}
+
+/* For a module that cannot show its watchdog or its safe values, ours will do if we have any. */
+static bool end_with_own_values(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return guard->has_own_values && !dcon_guard_is_secure(guard) &&
+           !set_has(guard->terminals, request->item) &&
+           drive(guard, safe_value(model_of(guard), guard->device->settings, request->item),
+                 request);
 }
 
 static bool clear_trip(const struct dcon_guard *guard, struct dcon_request *request)
@@ -228,6 +237,7 @@ static const struct step secure_steps[] = {
     {read_status, ONCE, NULL},
     {read_safe, EACH_OUTPUT, NULL},
     {end_earlier_outputs, EACH_OUTPUT, NULL},
+    {end_with_own_values, EACH_OUTPUT, NULL},
     {0},
 };
 

@@ -29,6 +29,7 @@ struct dcon_guard {
     struct dcon_device *device;
     const struct output_set *terminals; /* as far as they are confirmed */
     const struct dcon_conf *conf;
+    bool has_own_values; /* the settings give safe values, and the module is in their range */
 
     enum dcon_watchdog watchdog;
     uint32_t tenths;

@@ -22,7 +22,7 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     const struct dcon_outputs *outputs = &module->outputs;
     struct dcon_request request;
 
-    if (module->retries.ignored)
+    if (module->checks.hold_writes && module->activity == DCON_RUNNING)
         ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
     else if (wants_safe(module))
         ready_at[DCON_JOB_SAFE] = model_guards_itself(dcon_model(module)) ? outputs->owed_since : 0;
@@ -37,22 +37,20 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 {
     const struct dcon_setup *setup = &module->setup;
     bool unsecured = !setup->secured || module->outputs.masters;
-    bool urgent = dcon_model(module)->outputs > 0 &&
-                  ((unsecured && setup->stage <= DCON_SECURE) || setup->guard.unheld);
+    bool urgent = dcon_model(module)->outputs > 0 && unsecured && setup->stage <= DCON_SECURE;
 
     ready_at[urgent ? DCON_JOB_OUTPUT : DCON_JOB_SETUP] = setup->ready_at;
 }
 
-/* One that keeps failing goes to the back of the queue, however old its inputs are. */
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
-    nanos from = retries->tries < DCON_QUICK_TRIES ? INT64_MIN : retries->ready_at;
+    nanos from = retries->tries < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
 
     ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
     if (!module->setup.unsettled)
         ready_at[DCON_JOB_POLL] = later(module->inputs.ready_at, from);
-    if (!module->retries.ignored)
+    if (!module->checks.hold_writes)
         ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
 }
 
@@ -78,7 +76,6 @@ static bool needs_blind_writes(const struct dcon_module *module, nanos now)
            dcon_module_releasable(module);
 }
 
-/* The first repeats stand in for the request that has failed, and inherit a poll's waiting time. */
 static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
@@ -86,7 +83,7 @@ static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos re
     if (retries->tries == 0 && dcon_model(module)->outputs > 0)
         ready_at[DCON_JOB_OUTPUT] = retries->ready_at;
     else if (retries->tries < DCON_QUICK_TRIES && module->activity == DCON_RUNNING)
-        ready_at[DCON_JOB_RETRY] = earlier(retries->failed_at, module->inputs.ready_at);
+        ready_at[DCON_JOB_RETRY] = retries->queued_at;
     else
         ready_at[DCON_JOB_SETUP] = retries->ready_at;
     if (needs_blind_writes(module, now))
@@ -201,7 +198,7 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
 static bool ask_running(struct dcon_errand *errand, nanos now)
 {
     struct dcon_module *module = errand->module;
-    bool writes = errand->job == DCON_JOB_OUTPUT && !module->retries.ignored;
+    bool writes = errand->job == DCON_JOB_OUTPUT && !module->checks.hold_writes;
 
     if (errand->job == DCON_JOB_POLL) {
         errand->asker = DCON_FOR_INPUTS;

@@ -22,7 +22,7 @@ void dcon_line_add(struct dcon_line *line, struct dcon_module *module,
     dcon_module_start(module, &line->conf, settings);
 }
 
-/* An adapter's delay can make a scan many times as long as its estimate. */
+/* An adapter's delay can make a scan many times as long as its estimate. Err on the short side. */
 static void measure_scan(struct dcon_line *line, nanos now)
 {
     line->measure_at = now + MEASURE_GAP;
@@ -36,7 +36,7 @@ static void measure_scan(struct dcon_line *line, nanos now)
 
         if (traffic.requests == 0)
             time = dcon_poll_time(&line->conf, model, module->setup.settings.extended);
-        dcon_scan_add(&line->schedule.scan, &line->conf, model, time);
+        dcon_scan_add(&line->schedule.scan, &line->conf, model, time - time / 50);
     }
     line->input_life = dcon_input_life(&line->conf, line->schedule.scan);
 }
@@ -164,11 +164,10 @@ static struct dcon_survey look_round(struct dcon_line *line, const struct field_
 }
 
 /* A store is sent just after a feed, so that the other modules' watchdogs outlast it. */
-static bool needs_feed_first(const struct dcon_line *line, const struct dcon_errand *errand,
-                             nanos now)
+static bool needs_feed_first(const struct dcon_line *line, const struct dcon_errand *errand)
 {
     return dcon_writes_eeprom(errand->request.command) && line->feed.allowed &&
-           line->feed.fed_at < line->asked_at && now >= line->quiet_at;
+           line->feed.fed_at < line->asked_at;
 }
 
 /* A module may find that it has nothing to ask after all; that always brings it a step further. */
@@ -192,8 +191,8 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
             errand = (struct dcon_errand){.module = survey.oldest_poll, .job = DCON_JOB_POLL};
             prepare(line, &errand, survey.needs.driving, turn->now);
         }
-        return needs_feed_first(line, &errand, turn->now) ? send_feed(line, turn)
-                                                          : send_errand(line, &errand, turn);
+        return needs_feed_first(line, &errand) ? send_feed(line, turn)
+                                               : send_errand(line, &errand, turn);
     }
 }
 
@@ -252,41 +251,27 @@ static void note_foreign(struct dcon_line *line, unsigned address, nanos now)
     if (line->errand.module)
         dcon_exchange_spoil(&line->exchange);
     dcon_late_foreign(&line->late, now);
-    line->quiet_at = later(line->quiet_at, now + MS(line->conf.timeout_ms));
     if (line->errand.module && address == line->errand.request.replier)
         return;
     line->counts.foreign_requests++;
     line->foreign_at = now;
 }
 
-/* Someone else is sending. Wait for the end, but never so long that outputs suffer. */
-static void note_noise(struct dcon_line *line, nanos now)
-{
-    if (now >= line->quiet_at)
-        line->noisy_since = now;
-    line->quiet_at =
-        later(line->quiet_at, now + dcon_wire_time(line->conf.baud, 3) + DCON_TURNAROUND);
-}
-
+/* At another rate, the line's own traffic arrives as noise. */
 void dcon_line_receive(struct dcon_line *line, const struct line_input *input, nanos now)
 {
-    nanos quiet_at = line->quiet_at;
+    bool awaited = line->errand.module;
     unsigned address;
 
-    if (!line->errand.module)
-        note_noise(line, now);
-    else
-        line->noisy_since = now;
     for (size_t i = 0; i < input->len; i++) {
-        bool damaged = input->damaged && input->damaged[i];
+        uint8_t byte = input->bytes[i];
 
-        if (!line->off_rate && dcon_listen(&line->listener, input->bytes[i], &address))
+        if (!line->off_rate &&
+            dcon_listen(&line->listener, &line->conf, byte, awaited, now, &address))
             note_foreign(line, address, now);
-        if (line->errand.module)
-            dcon_exchange_receive(&line->exchange, input->bytes[i], damaged, now);
+        if (awaited)
+            dcon_exchange_receive(&line->exchange, byte, input->damaged && input->damaged[i], now);
     }
-    if (now - line->noisy_since >= MS(line->conf.timeout_ms))
-        line->quiet_at = quiet_at;
 }
 
 /* True while the request is still out. */
@@ -316,8 +301,11 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
     turn->finished = turn->stopping && line->port != DCON_PORT_OPEN;
     if (line->port != DCON_PORT_OPEN)
         return NEVER;
-    if (turn->now < line->quiet_at)
-        return line->quiet_at;
+
+    nanos clear_at = later(line->quiet_at, dcon_listener_clear_at(&line->listener, &line->conf));
+
+    if (turn->now < clear_at)
+        return clear_at;
     /* What went out at another rate was noise to the modules; a CR makes them drop it. */
     turn->format = dcon_format(line->conf.baud);
     if (line->off_rate)

@@ -22,12 +22,11 @@ struct dcon_line {
         DCON_PORT_OPEN,
         DCON_PORT_CLOSED
     } port;
-    nanos quiet_at;    /* nothing is sent before */
-    nanos noisy_since; /* someone else has been sending */
-    nanos foreign_at;  /* the last request of another host */
-    nanos measure_at;  /* the scan, next */
-    nanos input_life;  /* how long an input counts as good, which follows from that */
-    bool off_rate;     /* the last request went out at another rate */
+    nanos quiet_at;   /* nothing is sent before */
+    nanos foreign_at; /* the last request of another host */
+    nanos measure_at; /* the scan, next */
+    nanos input_life; /* how long an input counts as good, which follows from that */
+    bool off_rate;    /* the last request went out at another rate */
 
     struct dcon_errand errand; /* its module is NULL while no request is out */
     struct dcon_exchange exchange;

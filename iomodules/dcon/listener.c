@@ -5,11 +5,14 @@
 
 #include "base/text.h"
 
+#define LONGEST_GAP MS(1) /* within a frame, beyond a few characters */
+
 void dcon_listener_sent(struct dcon_listener *listener, const char *frame)
 {
     struct text own = TEXT_IN(listener->own);
 
     text_add(&own, "%s", frame);
+    listener->busy_until = listener->reply_due = 0;
 }
 
 static bool is_lead(uint8_t byte)
@@ -34,7 +37,7 @@ static bool ends_foreign(struct dcon_listener *listener, unsigned *address)
     return true;
 }
 
-bool dcon_listen(struct dcon_listener *listener, uint8_t byte, unsigned *address)
+static bool ends_request(struct dcon_listener *listener, uint8_t byte, unsigned *address)
 {
     bool is_text = byte == '\r' || (byte >= ' ' && byte <= '~');
 
@@ -44,4 +47,28 @@ bool dcon_listen(struct dcon_listener *listener, uint8_t byte, unsigned *address
         return false;
     listener->text[listener->len++] = (char)byte;
     return byte == '\r' && ends_foreign(listener, address);
+}
+
+bool dcon_listen(struct dcon_listener *listener, const struct dcon_conf *conf, uint8_t byte,
+                 bool awaited, nanos now, unsigned *address)
+{
+    bool foreign = ends_request(listener, byte, address);
+    bool replied = dcon_receive(&listener->replies, byte, false, false) == DCON_REPLY;
+
+    if (awaited && !foreign)
+        return false;
+    if (now >= later(listener->busy_until, listener->reply_due))
+        listener->busy_since = now;
+    listener->busy_until = now + dcon_wire_time(conf->baud, 3) + LONGEST_GAP;
+    if (foreign || replied)
+        listener->reply_due = foreign ? listener->busy_until + MS(conf->timeout_ms) : 0;
+    return foreign;
+}
+
+nanos dcon_listener_clear_at(const struct dcon_listener *listener, const struct dcon_conf *conf)
+{
+    nanos patience = MS(conf->timeout_ms) + dcon_wire_time(conf->baud, DCON_FRAME_SIZE);
+
+    return earlier(later(listener->busy_until, listener->reply_due),
+                   listener->busy_since + patience);
 }

@@ -1,8 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Finds the requests of another host among the bytes that the port receives. */
+/* Follows what others send on the line: another host's requests, their replies, and noise. */
 #ifndef IOMODULES_DCON_LISTENER_H
 #define IOMODULES_DCON_LISTENER_H
 
+#include "iomodules/dcon/conf.h"
 #include "iomodules/dcon/frame.h"
 
 /* Starts zeroed. */
@@ -10,12 +11,22 @@ struct dcon_listener {
     char own[DCON_FRAME_SIZE]; /* our last request, until its echo has come */
     char text[DCON_COMMAND_SIZE + 8];
     size_t len;
+    struct dcon_receiver replies;
+    nanos busy_since, busy_until; /* someone else is sending */
+    nanos reply_due;              /* to another host, at the latest */
 };
 
 /* FRAME has gone to the port, which may echo it. */
 void dcon_listener_sent(struct dcon_listener *listener, const char *frame);
 
-/* True if BYTE ends a request that is not ours. ADDRESS then says whom it is for. */
-bool dcon_listen(struct dcon_listener *listener, uint8_t byte, unsigned *address);
+/*
+ * True if BYTE ends a request that is not ours, and then ADDRESS says whom it is for. AWAITED says
+ * that a reply to us is due, so that other bytes need not be another sender's.
+ */
+bool dcon_listen(struct dcon_listener *listener, const struct dcon_conf *conf, uint8_t byte,
+                 bool awaited, nanos now, unsigned *address);
+
+/* When the others will have finished; but no later than outputs can afford to wait. */
+nanos dcon_listener_clear_at(const struct dcon_listener *listener, const struct dcon_conf *conf);
 
 #endif

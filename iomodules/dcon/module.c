@@ -93,6 +93,7 @@ void dcon_module_port(struct dcon_module *module, bool open, nanos now)
 {
     module->presence = (struct dcon_presence){0};
     module->release = (struct dcon_release){0};
+    module->outputs.touched = false;
     dcon_setup_away(&module->setup);
     if (open) {
         dcon_setup_port_opened(&module->setup, now);
@@ -160,11 +161,47 @@ void dcon_module_suspect(struct dcon_module *module, nanos now)
         dcon_outputs_forget(&module->outputs);
         return;
     }
-    dcon_checks_hurry(&module->checks, now);
+    dcon_checks_hurry(&module->checks, false, now);
     if (module->device.support[DCON_READ_RESET] != DCON_SUPPORTED ||
         module->retries.failures[DCON_READ_RESET] > 0)
         dcon_outputs_doubt(&module->outputs, now);
     module->device.commands |= module->counters_run;
+}
+
+/* A master's values may stay through a quick set-up, which spares the plant a second glitch. */
+static void restore(struct dcon_module *module, enum event_id event, const char *why, nanos now)
+{
+    module->status.corrected_at = now;
+    dcon_status_restoring(&module->status, event, why, now);
+    start_over(module, now);
+    module->hold_until = now + HOLD_TIME;
+}
+
+void dcon_module_powered_up(struct dcon_module *module, nanos now)
+{
+    dcon_setup_powered_up(&module->setup, now);
+    restore(module, EVENT_MODULE_RESET, "has lost power or restarted", now);
+}
+
+void dcon_module_tripped(struct dcon_module *module, nanos now)
+{
+    module->outputs.masters = 0;
+    restore(module, EVENT_MODULE_TRIPPED, "went to its safe values by its own host watchdog", now);
+}
+
+/* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
+static void welcome_back(struct dcon_module *module, nanos now)
+{
+    const struct dcon_retries *retries = &module->retries;
+
+    if (module->activity == DCON_AWAY) {
+        begin_setup(module, now);
+    } else if (retries->tries >= DCON_QUICK_TRIES && now > retries->failed_at + DCON_SWAP_TIME) {
+        dcon_setup_away(&module->setup);
+        restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped", now);
+    } else {
+        dcon_module_suspect(module, now);
+    }
 }
 
 void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now)
@@ -176,27 +213,10 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
         module->retries.failed_at = now;
     if (event == DCON_MISNAMED)
         report_wrong(module, now);
-    else if (module->presence.state == before)
-        return;
-    else if (module->presence.state == DCON_LOST)
+    else if (module->presence.state == DCON_LOST && before != DCON_LOST)
         lose(module, now);
-    else if (module->presence.state == DCON_PRESENT && module->activity == DCON_AWAY)
-        begin_setup(module, now);
-    else if (module->presence.state == DCON_PRESENT)
-        dcon_module_suspect(module, now);
-}
-
-/* A master's values may stay through a quick set-up, which spares the plant a second glitch. */
-void dcon_module_restore(struct dcon_module *module, enum event_id event, nanos now)
-{
-    if (event == EVENT_MODULE_RESET)
-        dcon_setup_powered_up(&module->setup, now);
-    else
-        module->outputs.masters = 0;
-    module->status.corrected_at = now;
-    dcon_status_restoring(&module->status, event, now);
-    start_over(module, now);
-    module->hold_until = now + HOLD_TIME;
+    else if (module->presence.state == DCON_PRESENT && before != DCON_PRESENT)
+        welcome_back(module, now);
 }
 
 static void rest(struct dcon_module *module, const char *note, nanos now)
@@ -329,10 +349,8 @@ static void tick_running(struct dcon_module *module, nanos now)
     /* The master has come back amid a round of safe values. */
     if (module->outputs.aim == DCON_FOLLOW)
         module->release.left = 0;
-    if (module->checks.urgent)
-        return;
-    module->retries.ignored = false;
-    dcon_status_corrected(&module->status, module->outputs.wrong_at);
+    if (!module->checks.urgent)
+        dcon_status_corrected(&module->status, module->outputs.wrong_at);
 }
 
 static void obey_store_order(struct dcon_module *module, nanos now)
@@ -354,6 +372,8 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         tick_setup(module, fed, now);
     else if (module->activity == DCON_LEAVING && !module->release.left)
         report_lost(module, now);
+    else if (module->activity == DCON_AWAY && now >= module->release.until)
+        module->outputs.touched = false;
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))
         start_over(module, now);

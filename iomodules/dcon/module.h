@@ -43,7 +43,7 @@ struct dcon_retries {
     unsigned tries;  /* that have failed since the last piece of work, also those cut short */
     nanos failed_at; /* the first in the present run of misses */
     nanos ready_at;  /* for the next try */
-    bool ignored;    /* a write was; the checks will show why */
+    nanos queued_at; /* it counts as having waited since then, at the earliest */
 };
 
 struct dcon_module {
@@ -114,8 +114,9 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
 /* Looks it over at once for a trip, a loss of power or a wrong output. */
 void dcon_module_suspect(struct dcon_module *module, nanos now);
 
-/* EVENT is EVENT_MODULE_RESET or EVENT_MODULE_TRIPPED. */
-void dcon_module_restore(struct dcon_module *module, enum event_id event, nanos now);
+/* It is reported and set up again. */
+void dcon_module_powered_up(struct dcon_module *module, nanos now);
+void dcon_module_tripped(struct dcon_module *module, nanos now);
 
 /* Gives up for now on a module that is there, since REQUEST keeps ending in OUTCOME. */
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,

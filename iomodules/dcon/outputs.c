@@ -83,19 +83,24 @@ void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_de
     family_of(device)->write(device, item, outputs->wanted.values[item], request);
 }
 
+/* MAX_CHANNELS if all that are wanted wait to be written anyway. */
 static unsigned oldest(const struct dcon_outputs *outputs)
 {
-    unsigned item = 0;
+    uint32_t settled = outputs->wanted.known & ~dcon_outputs_owed(outputs);
+    unsigned item = MAX_CHANNELS;
 
-    for (unsigned i = 1; outputs->wanted.known >> i; i++)
-        if (outputs->confirmed_at[i] < outputs->confirmed_at[item])
+    for (unsigned i = 0; settled >> i; i++)
+        if (settled >> i & 1 &&
+            (item == MAX_CHANNELS || outputs->confirmed_at[i] < outputs->confirmed_at[item]))
             item = i;
     return item;
 }
 
 nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs)
 {
-    return outputs->wanted.known ? outputs->confirmed_at[oldest(outputs)] + CONFIRM_GAP : NEVER;
+    unsigned item = oldest(outputs);
+
+    return item < MAX_CHANNELS ? outputs->confirmed_at[item] + CONFIRM_GAP : NEVER;
 }
 
 /* Reading is better than writing again: a damaged read moves no output. */
@@ -141,7 +146,9 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
     outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
     if (!is_news)
         return false;
-    outputs->confirmed.known &= ~(1U << item);
+    /* Whatever has changed one may have changed the others. */
+    outputs->confirmed.known = 0;
+    outputs->next = item;
     outputs->wrong_at = now;
     return true;
 }

@@ -19,7 +19,7 @@ struct dcon_outputs {
     struct output_set wanted, confirmed;
     nanos confirmed_at[MAX_CHANNELS];
     uint32_t masters; /* the values for which the terminals may hold a master's */
-    bool touched;     /* any has been written under the settings in force */
+    bool touched;     /* any has been written to this module under the settings in force */
     unsigned next;    /* to write, so that a busy channel starves no other */
     nanos owed_since; /* or its last turn, if that is later; 0 while nothing is owed */
     nanos wrong_at;   /* when a value was last read back otherwise than it had been written */

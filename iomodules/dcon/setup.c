@@ -185,12 +185,12 @@ static bool is_guards_stage(const struct dcon_setup *setup)
     return setup->stage == DCON_SECURE || setup->stage == DCON_ARM;
 }
 
-static bool walk(struct dcon_setup *setup, struct dcon_request *request)
+static bool walk(struct dcon_setup *setup, nanos now, struct dcon_request *request)
 {
     if (setup->stage == DCON_ARM)
         return dcon_guard_walk(&setup->guard, DCON_GUARD_ARM, &setup->cursor, request);
     if (setup->stage == DCON_SECURE)
-        return !setup->secured &&
+        return (!setup->secured || now < setup->clean_at) &&
                dcon_guard_walk(&setup->guard, DCON_GUARD_SECURE, &setup->cursor, request);
     return dcon_walk(setup->guard.device, steps_of(setup), &setup->cursor, request);
 }
@@ -201,17 +201,22 @@ static void read_again(struct dcon_setup *setup)
 }
 
 /* Before a master has given parameters, a power-on value may still be on its way. */
-static void note_stage_done(struct dcon_setup *setup, nanos now)
+static void note_stage_done(struct dcon_setup *setup, nanos now, struct text *why)
 {
     struct dcon_guard *guard = &setup->guard;
 
     if (setup->stage == DCON_IDENTIFY && !setup->same_module)
         forget_module(setup);
-    if (setup->stage == DCON_SECURE && !setup->secured)
-        setup->clean_at = dcon_guard_is_secure(guard) ? now : lapse_time(setup, now);
+    if (setup->stage == DCON_LEARN)
+        guard->has_own_values = resolve(setup, why) && has_safe_values(&setup->settings) &&
+                                dcon_setup_fits_outputs(setup);
+    if (setup->stage == DCON_SECURE && dcon_guard_is_secure(guard))
+        setup->clean_at = earlier(setup->clean_at, now);
     setup->secured = setup->secured || setup->stage == DCON_SECURE;
     if (setup->stage == DCON_CONFIGURE && now < setup->fresh_until)
         guard->occasion = DCON_POWER_ON_FRESH;
+    if (setup->stage == DCON_ARM)
+        guard->unheld = 0;
     if (setup->stage == DCON_ARM && setup->settings.values[PARAM_SAFE][0] != SAFE_UNKNOWN)
         setup->fresh_until = 0;
 }
@@ -222,7 +227,7 @@ static enum dcon_setup_next end_stage(struct dcon_setup *setup, nanos now, struc
         read_again(setup);
         return DCON_SETUP_MOVES_ON;
     }
-    note_stage_done(setup, now);
+    note_stage_done(setup, now, why);
     if (setup->stage == DCON_SECURE && !resolve(setup, why))
         return DCON_SETUP_UNFIT;
     enter(setup, setup->stage + 1);
@@ -232,7 +237,7 @@ static enum dcon_setup_next end_stage(struct dcon_setup *setup, nanos now, struc
 enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,
                                      struct dcon_request *request, struct text *why)
 {
-    if (!walk(setup, request))
+    if (!walk(setup, now, request))
         return end_stage(setup, now, why);
     return setup->stores[request->command][request->item] < MOST_STORES ? DCON_SETUP_ASKS
                                                                         : DCON_SETUP_WORN;

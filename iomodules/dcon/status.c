@@ -64,13 +64,13 @@ void dcon_status_unreachable(struct dcon_status *status, nanos now)
     enter(status, MODULE_OFFLINE, now);
 }
 
-void dcon_status_restoring(struct dcon_status *status, enum event_id event, nanos now)
+void dcon_status_restoring(struct dcon_status *status, enum event_id event, const char *why,
+                           nanos now)
 {
     if (status->report.state != MODULE_ONLINE)
         return;
     report(&status->reporter, event, status->slot, "%s %s; setting it up again", name_of(status),
-           event == EVENT_MODULE_RESET ? "has lost power or restarted"
-                                       : "went to its safe values by its own host watchdog");
+           why);
     status->restoring = true;
     dcon_status_alarm(status, now);
 }

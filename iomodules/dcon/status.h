@@ -53,8 +53,9 @@ void dcon_status_unreachable(struct dcon_status *status, nanos now);
 /* Its outputs have gone safe without the master asking. */
 void dcon_status_alarm(struct dcon_status *status, nanos now);
 
-/* EVENT is EVENT_MODULE_RESET or EVENT_MODULE_TRIPPED. */
-void dcon_status_restoring(struct dcon_status *status, enum event_id event, nanos now);
+/* It is being set up again, for the reason WHY. */
+void dcon_status_restoring(struct dcon_status *status, enum event_id event, const char *why,
+                           nanos now);
 
 /* Raises or ends a channel's fault. */
 void dcon_status_fault(struct dcon_status *status, unsigned channel, enum channel_fault fault);

@@ -117,7 +117,6 @@ static void take_wishes(struct rack *rack, const struct rack_wishes *wishes)
     }
 }
 
-/* The fault shows for a while after the bus thread is back, since only then can it be fetched. */
 static void note_stall(struct rack *rack, bool stalled, nanos now)
 {
     struct rack_field *field = &rack->field;
@@ -162,6 +161,9 @@ static void take_orders(struct rack *rack, const struct field_turn *turn, bool b
         field->modules[i].orders.following = following;
         if (new_outputs)
             field->modules[i].orders.current = current;
+        /* A master can fetch a diagnosis only while the bus thread runs. */
+        if (!turn->bus_alive && field->modules[i].status.report.disturbed)
+            dcon_status_alarm(&field->modules[i].status, turn->now);
         take_commands(rack, i);
     }
     if (mailbox_collect(&rack->wishes_box))

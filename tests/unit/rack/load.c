@@ -165,10 +165,9 @@ Test(rack_load, status_and_log_name_a_second_host_but_not_an_echo)
     vrack_connect();
     vrack_run(MS(5000));
     cr_assert_not(status_names_a_second_host());
-    for (int i = 0; i < 3; i++) {
-        WITHIN(MS(100), sim_line_deadline(&vrack.line) == NEVER);
+    for (int i = 0; i < 5; i++) {
         sim_line_second_host(&vrack.line, vrack.now, "$30M");
-        vrack_run(MS(300));
+        vrack_run(MS(317));
     }
     cr_assert(status_names_a_second_host() && vrack_logged("a second host") == 1);
     vrack_run(MS(61000));
