@@ -43,6 +43,9 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
 
     if (!dcon_step_take(device, steps, &inputs->cursor, request, data))
         return false;
+    /* Analog readings count only once their flags have come, so those are as old as they are. */
+    if (request->command == DCON_READ_WIRES)
+        asked_at = inputs->readings[0].asked_at;
     inputs->readings[inputs->position++] =
         (struct dcon_reading){asked_at, data ? text_hash(data) : 0};
     inputs->chars += chars;

@@ -25,9 +25,9 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     if (module->checks.hold_writes && module->activity == DCON_RUNNING)
         ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
     else if (wants_safe(module))
-        ready_at[DCON_JOB_SAFE] = model_guards_itself(dcon_model(module)) ? outputs->owed_since : 0;
+        ready_at[DCON_JOB_SAFE] = model_guards_itself(dcon_model(module)) ? dcon_outputs_owed_since(outputs) : 0;
     else if (dcon_outputs_owed(outputs))
-        ready_at[DCON_JOB_OUTPUT] = outputs->owed_since;
+        ready_at[DCON_JOB_OUTPUT] = dcon_outputs_owed_since(outputs);
     else if (ask_control(module, now, &request))
         ready_at[DCON_JOB_OUTPUT] = now;
 }

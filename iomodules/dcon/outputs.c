@@ -55,12 +55,16 @@ void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *de
     for (unsigned i = 0; outputs->wanted.known >> i; i++)
         outputs->wanted.values[i] = aim < DCON_SAFE ? masters_value(device, order, i)
                                                     : safe_value(model, device->settings, i);
+
+    uint32_t owed = dcon_outputs_owed(outputs);
+
     if (aim >= DCON_SAFE)
-        outputs->masters &= dcon_outputs_owed(outputs);
-    if (!dcon_outputs_owed(outputs))
-        outputs->owed_since = 0;
-    else if (!outputs->owed_since)
-        outputs->owed_since = now;
+        outputs->masters &= owed;
+    for (unsigned i = 0; all >> i; i++)
+        if (!(owed >> i & 1))
+            outputs->owed_since[i] = 0;
+        else if (!outputs->owed_since[i])
+            outputs->owed_since[i] = now;
 }
 
 uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs)
@@ -72,28 +76,39 @@ uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs)
     return owed & outputs->wanted.known;
 }
 
+/* The one of ITEMS with the earliest time; MAX_CHANNELS if there is none. */
+static unsigned earliest(uint32_t items, const nanos times[MAX_CHANNELS])
+{
+    unsigned item = MAX_CHANNELS;
+
+    for (unsigned i = 0; items >> i; i++)
+        if (items >> i & 1 && (item == MAX_CHANNELS || times[i] < times[item]))
+            item = i;
+    return item;
+}
+
+static unsigned longest_owed(const struct dcon_outputs *outputs)
+{
+    return earliest(dcon_outputs_owed(outputs), outputs->owed_since) % MAX_CHANNELS;
+}
+
+nanos dcon_outputs_owed_since(const struct dcon_outputs *outputs)
+{
+    return outputs->owed_since[longest_owed(outputs)];
+}
+
 void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_device *device,
                         struct dcon_request *request)
 {
-    uint32_t owed = dcon_outputs_owed(outputs);
-    unsigned item = outputs->next;
+    unsigned item = longest_owed(outputs);
 
-    for (unsigned i = 0; i < MAX_CHANNELS && !(owed >> item & 1); i++)
-        item = (item + 1) % MAX_CHANNELS;
     family_of(device)->write(device, item, outputs->wanted.values[item], request);
 }
 
-/* MAX_CHANNELS if all that are wanted wait to be written anyway. */
+/* A value that waits to be written needs no confirming. */
 static unsigned oldest(const struct dcon_outputs *outputs)
 {
-    uint32_t settled = outputs->wanted.known & ~dcon_outputs_owed(outputs);
-    unsigned item = MAX_CHANNELS;
-
-    for (unsigned i = 0; settled >> i; i++)
-        if (settled >> i & 1 &&
-            (item == MAX_CHANNELS || outputs->confirmed_at[i] < outputs->confirmed_at[item]))
-            item = i;
-    return item;
+    return earliest(outputs->wanted.known & ~dcon_outputs_owed(outputs), outputs->confirmed_at);
 }
 
 nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs)
@@ -122,19 +137,15 @@ void dcon_outputs_sent(struct dcon_outputs *outputs, const struct dcon_request *
     if (outputs->aim == DCON_FOLLOW || outputs->aim == DCON_RETAIN)
         outputs->masters |= 1U << request->item;
     outputs->touched = true;
-    outputs->next = request->item;
 }
 
-/* Safe values go module by module, so that those not reached are left to their watchdogs. */
 void dcon_outputs_written(struct dcon_outputs *outputs, const struct dcon_request *request,
                           nanos now)
 {
     set_put(&outputs->confirmed, request->item, request->value);
     outputs->confirmed_at[request->item] = now;
-    outputs->next = (request->item + 1) % MAX_CHANNELS;
-    if (outputs->aim == DCON_FOLLOW || outputs->aim == DCON_RETAIN)
-        outputs->owed_since = now;
-    else
+    outputs->owed_since[request->item] = 0;
+    if (outputs->aim != DCON_FOLLOW && outputs->aim != DCON_RETAIN)
         outputs->masters &= ~(1U << request->item);
 }
 
@@ -143,12 +154,13 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
     bool wrong = set_has(&outputs->confirmed, item) && outputs->confirmed.values[item] != value;
     bool is_news = wrong && now >= outputs->wrong_at + CORRECTION_GAP;
 
-    outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
-    if (!is_news)
+    if (!is_news) {
+        outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
         return false;
+    }
     /* Whatever has changed one may have changed the others. */
     outputs->confirmed.known = 0;
-    outputs->next = item;
+    outputs->owed_since[item] = outputs->confirmed_at[item];
     outputs->wrong_at = now;
     return true;
 }

@@ -18,10 +18,9 @@ struct dcon_outputs {
     enum dcon_aim aim;
     struct output_set wanted, confirmed;
     nanos confirmed_at[MAX_CHANNELS];
+    nanos owed_since[MAX_CHANNELS]; /* 0 for a value that is as wanted */
     uint32_t masters; /* the values for which the terminals may hold a master's */
     bool touched;     /* any has been written to this module under the settings in force */
-    unsigned next;    /* to write, so that a busy channel starves no other */
-    nanos owed_since; /* or its last turn, if that is later; 0 while nothing is owed */
     nanos wrong_at;   /* when a value was last read back otherwise than it had been written */
 };
 
@@ -36,7 +35,8 @@ uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs);
 enum channel_fault dcon_outputs_excess(const struct dcon_device *device,
                                        const struct module_outputs *order, unsigned channel);
 
-/* Makes the request for the next value that is owed. */
+/* Since when the longest-waiting value is owed, and the request for it. There must be one. */
+nanos dcon_outputs_owed_since(const struct dcon_outputs *outputs);
 void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_device *device,
                         struct dcon_request *request);
 
