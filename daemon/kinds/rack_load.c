@@ -106,10 +106,10 @@ static bool check_pace(const struct dcon_conf *line, const struct line_load *loa
     nanos life = dcon_input_life(line, scan);
     nanos output_time = dcon_output_time(line, scan, load->writes);
 
-    if (scan.time > 0 && life > dcon_input_bound(line, scan))
+    if (!dcon_outlasts_two_losses(line, scan))
         group_warning(keys, "baud",
-                      "at %u bit/s, an input may be %lld ms old and still count as good; raise "
-                      "baud if that is too long",
+                      "at %u bit/s, an input may be %lld ms old and still count as good, and two "
+                      "lost replies may make it overdue; raise baud",
                       line->baud, whole_ms(life, MS(10)));
     else if (output_time > dcon_output_bound(scan, load->writes))
         group_warning(keys, "baud",

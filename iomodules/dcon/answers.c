@@ -39,7 +39,7 @@ static void queue_again(const struct dcon_errand *errand, nanos now)
     struct dcon_retries *retries = &module->retries;
 
     retries->ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
-    retries->queued_at = errand->brief || retries->tries >= DCON_QUICK_TRIES
+    retries->queued_at = errand->brief || retries->timeouts >= DCON_QUICK_TRIES
                              ? now
                              : earlier(retries->failed_at, module->inputs.ready_at);
 }
@@ -52,6 +52,7 @@ static void miss(const struct dcon_errand *errand, nanos now)
     bool counts = !errand->brief || module->activity == DCON_AWAY;
 
     module->retries.tries++;
+    module->retries.timeouts += !errand->brief;
     dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
     queue_again(errand, now);
 }
@@ -134,6 +135,8 @@ static bool take_check(struct dcon_module *module, const struct dcon_request *re
         return dcon_take_wires(&module->device, request, data);
     if (request->command == DCON_READ_RESET && *data == '1')
         dcon_module_powered_up(module, now);
+    else if (request->command == DCON_READ_RESET)
+        module->checks.powered_at = now;
     else if (request->command == DCON_READ_STATUS && dcon_shows_trip(data))
         dcon_module_tripped(module, now);
     return true;
@@ -171,7 +174,8 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
         return false;
     if (drives(errand))
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
-    module->retries.tries = module->retries.failures[errand->request.command] = 0;
+    module->retries.tries = module->retries.timeouts = 0;
+    module->retries.failures[errand->request.command] = 0;
     module->device.support[errand->request.command] = DCON_SUPPORTED;
     return true;
 }
@@ -257,6 +261,8 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
         dcon_release_done(&module->release, &errand->request, module->conf, answer.now);
     else
         take_work(errand, &answer);
+    if (answer.outcome == DCON_ANSWERED)
+        module->retries.heard_at = answer.now;
     dcon_module_publish(module);
     return answer.outcome;
 }

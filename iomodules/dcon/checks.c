@@ -16,12 +16,13 @@ static nanos gap_of(const struct model *model)
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now)
 {
-    *checks = (struct dcon_checks){.ready_at = now + gap_of(model)};
+    *checks = (struct dcon_checks){.ready_at = now + gap_of(model), .powered_at = now};
 }
 
 void dcon_checks_hurry(struct dcon_checks *checks, bool hold_writes, nanos now)
 {
-    *checks = (struct dcon_checks){POWER, true, hold_writes || checks->hold_writes, now};
+    *checks = (struct dcon_checks){POWER, true, hold_writes || checks->hold_writes, now,
+                                   checks->powered_at};
 }
 
 static bool ask_step(enum step step, const struct dcon_device *device, struct dcon_request *request)

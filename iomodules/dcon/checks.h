@@ -11,6 +11,7 @@ struct dcon_checks {
     bool urgent;      /* all are to be made now; otherwise they go one at a time */
     bool hold_writes; /* until they have shown why the outputs are not as written */
     nanos ready_at;
+    nanos powered_at; /* it is known to have had power until then */
 };
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now);

@@ -25,7 +25,8 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     if (module->checks.hold_writes && module->activity == DCON_RUNNING)
         ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
     else if (wants_safe(module))
-        ready_at[DCON_JOB_SAFE] = model_guards_itself(dcon_model(module)) ? dcon_outputs_owed_since(outputs) : 0;
+        ready_at[DCON_JOB_SAFE] =
+            model_guards_itself(dcon_model(module)) ? dcon_outputs_owed_since(outputs) : 0;
     else if (dcon_outputs_owed(outputs))
         ready_at[DCON_JOB_OUTPUT] = dcon_outputs_owed_since(outputs);
     else if (ask_control(module, now, &request))
@@ -45,7 +46,7 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
-    nanos from = retries->tries < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
+    nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
 
     ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
     if (!module->setup.unsettled)
@@ -200,7 +201,10 @@ static bool ask_running(struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
     bool writes = errand->job == DCON_JOB_OUTPUT && !module->checks.hold_writes;
 
-    if (errand->job == DCON_JOB_POLL) {
+    /* On a slow line a module may have been swapped between two of its turns. */
+    if (writes && now > module->retries.heard_at + DCON_SWAP_TIME) {
+        dcon_jobs_ask_name(errand);
+    } else if (errand->job == DCON_JOB_POLL) {
         errand->asker = DCON_FOR_INPUTS;
         errand->no_news = dcon_inputs_ask(&module->inputs, &module->device, &errand->request);
     } else if (errand->job == DCON_JOB_CONFIRM) {

@@ -88,7 +88,7 @@ static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *er
     return module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES &&
            module->retries.failures[errand->request.command] == 0 &&
            !dcon_writes_eeprom(errand->request.command) &&
-           dcon_pace_is_hurried(&line->pace, line->input_life, now);
+           dcon_pace_is_hurried(&line->pace, module, line->input_life, now);
 }
 
 static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *errand)
@@ -216,9 +216,8 @@ static void note_pace(struct dcon_line *line, const struct dcon_answer *answer)
     nanos delay =
         line->exchange.replied_at - line->asked_at - dcon_wire_time(line->conf.baud, answer->chars);
 
-    if (answer->outcome == DCON_SILENT && errand->module->presence.state == DCON_PRESENT &&
-        errand->module->activity == DCON_RUNNING)
-        dcon_pace_surprise(&line->pace, errand->module, answer->now);
+    if (answer->outcome == DCON_SILENT && errand->module->activity == DCON_RUNNING)
+        dcon_pace_miss(&line->pace, errand->module, answer->now);
     if (answer->outcome == DCON_ANSWERED && !line->off_rate &&
         !dcon_writes_eeprom(errand->request.command))
         dcon_pace_note(&line->pace, errand->request.replier,

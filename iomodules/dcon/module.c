@@ -179,7 +179,7 @@ static void restore(struct dcon_module *module, enum event_id event, const char 
 
 void dcon_module_powered_up(struct dcon_module *module, nanos now)
 {
-    dcon_setup_powered_up(&module->setup, now);
+    dcon_setup_powered_up(&module->setup, module->checks.powered_at);
     restore(module, EVENT_MODULE_RESET, "has lost power or restarted", now);
 }
 
@@ -373,7 +373,7 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
     else if (module->activity == DCON_LEAVING && !module->release.left)
         report_lost(module, now);
     else if (module->activity == DCON_AWAY && now >= module->release.until)
-        module->outputs.touched = false;
+        module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))
         start_over(module, now);
@@ -408,7 +408,8 @@ nanos dcon_module_age(struct dcon_module *module, nanos life, nanos now)
 {
     nanos good_until = dcon_module_good_until(module, life);
 
-    if (module->status.report.state == MODULE_ONLINE && module->presence.state != DCON_PRESENT)
+    if (module->status.report.state == MODULE_ONLINE && module->presence.state != DCON_PRESENT &&
+        module->retries.tries >= DCON_QUICK_TRIES)
         good_until = earlier(good_until, module->retries.failed_at + life);
     return dcon_status_age(&module->status,
                            good_until == NEVER ? NEVER : good_until - DCON_STALE_LEAD, now);

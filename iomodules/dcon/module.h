@@ -40,7 +40,9 @@ enum {
 /* The failures that a module has not yet made up for. */
 struct dcon_retries {
     uint8_t failures[DCON_COMMANDS];
-    unsigned tries;  /* that have failed since the last piece of work, also those cut short */
+    unsigned tries;    /* that have failed since the last piece of work, also those cut short */
+    unsigned timeouts; /* those of them that have had their full time */
+    nanos heard_at;
     nanos failed_at; /* the first in the present run of misses */
     nanos ready_at;  /* for the next try */
     nanos queued_at; /* it counts as having waited since then, at the earliest */

@@ -19,9 +19,9 @@ struct dcon_outputs {
     struct output_set wanted, confirmed;
     nanos confirmed_at[MAX_CHANNELS];
     nanos owed_since[MAX_CHANNELS]; /* 0 for a value that is as wanted */
-    uint32_t masters; /* the values for which the terminals may hold a master's */
-    bool touched;     /* any has been written to this module under the settings in force */
-    nanos wrong_at;   /* when a value was last read back otherwise than it had been written */
+    uint32_t masters;               /* the values for which the terminals may hold a master's */
+    bool touched;   /* any has been written to this module under the settings in force */
+    nanos wrong_at; /* when a value was last read back otherwise than it had been written */
 };
 
 /* The one place that decides what the terminals should be. ORDER is as the PLC has sent it. */

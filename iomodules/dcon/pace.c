@@ -25,14 +25,18 @@ nanos dcon_pace_brief(const struct dcon_pace *pace, unsigned address, nanos time
     return usual ? earlier(2 * usual + MS(2), timeout) : timeout;
 }
 
-void dcon_pace_surprise(struct dcon_pace *pace, const void *module, nanos now)
+void dcon_pace_miss(struct dcon_pace *pace, const void *module, nanos now)
 {
-    if (module != pace->last.module)
-        pace->before = pace->last;
-    pace->last = (struct dcon_surprise){now, module};
+    if (module != pace->last_missed)
+        pace->other_miss_at = pace->last_miss_at;
+    pace->last_missed = module;
+    pace->miss_before_at = pace->last_miss_at;
+    pace->last_miss_at = now;
 }
 
-bool dcon_pace_is_hurried(const struct dcon_pace *pace, nanos time, nanos now)
+bool dcon_pace_is_hurried(const struct dcon_pace *pace, const void *module, nanos time, nanos now)
 {
-    return pace->before.module && now < pace->before.at + time;
+    nanos since = module == pace->last_missed ? pace->other_miss_at : pace->miss_before_at;
+
+    return since > 0 && now < since + time;
 }

@@ -12,10 +12,9 @@
 struct dcon_pace {
     nanos delays[256]; /* by address, beyond the characters' own time; 0 if none is known */
     nanos slowest;
-    struct dcon_surprise {
-        nanos at;
-        const void *module;
-    } last, before; /* the two latest modules that seemed well, and then did not answer */
+    const void *last_missed; /* the module */
+    nanos last_miss_at, miss_before_at;
+    nanos other_miss_at; /* the latest of another module than that */
 };
 
 void dcon_pace_note(struct dcon_pace *pace, unsigned address, nanos delay);
@@ -26,9 +25,12 @@ nanos dcon_pace_delay(const struct dcon_pace *pace, unsigned address);
 /* A wait that the module should not need to exceed, and at most TIMEOUT. */
 nanos dcon_pace_brief(const struct dcon_pace *pace, unsigned address, nanos timeout);
 
-void dcon_pace_surprise(struct dcon_pace *pace, const void *module, nanos now);
+void dcon_pace_miss(struct dcon_pace *pace, const void *module, nanos now);
 
-/* Whether two modules have fallen silent within the last TIME, so that more may have. */
-bool dcon_pace_is_hurried(const struct dcon_pace *pace, nanos time, nanos now);
+/*
+ * Whether MODULE is to be given only its usual time: there have been two time-outs within the last
+ * TIME, and they were not all its own.
+ */
+bool dcon_pace_is_hurried(const struct dcon_pace *pace, const void *module, nanos time, nanos now);
 
 #endif

@@ -124,11 +124,11 @@ static void forget_module(struct dcon_setup *setup)
 }
 
 /* It may as well be a spare, which looks no different. */
-void dcon_setup_powered_up(struct dcon_setup *setup, nanos now)
+void dcon_setup_powered_up(struct dcon_setup *setup, nanos since)
 {
     dcon_setup_away(setup);
     forget_module(setup);
-    setup->fresh_until = now + FRESH_TIME;
+    setup->fresh_until = since + FRESH_TIME;
 }
 
 bool dcon_setup_needs_feeding(const struct dcon_setup *setup)

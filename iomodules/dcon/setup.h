@@ -70,10 +70,10 @@ void dcon_setup_wish(struct dcon_setup *setup, const struct power_on_wish *wish)
 void dcon_setup_restart(struct dcon_setup *setup, nanos now);
 void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now);
 
-/* News of the module: the port has opened; it has been away; it has just powered up. */
+/* News of the module: the port has opened; it has been away; it has powered up after SINCE. */
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now);
 void dcon_setup_away(struct dcon_setup *setup);
-void dcon_setup_powered_up(struct dcon_setup *setup, nanos now);
+void dcon_setup_powered_up(struct dcon_setup *setup, nanos since);
 
 /* Setting up a module that is not being fed would only trip it again. */
 bool dcon_setup_needs_feeding(const struct dcon_setup *setup);

@@ -81,15 +81,20 @@ void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const s
         scan->longest = later(scan->longest, traffic_time(conf, (struct dcon_traffic){1, chars}));
 }
 
-/*
- * What an input's life must have left when its poll gets the line: a feed and the exchange in
- * hand, two lost replies, the module's name, and the poll itself.
+/* What an input's life must have left when its poll is due: a feed, other exchanges, and its own.
  */
+static nanos clean_reserve(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return traffic_time(conf, (struct dcon_traffic){4, 45}) + DCON_FEED_SILENCE + scan.longest +
+           DCON_STALE_LEAD;
+}
+
+/* The same with two bad replies. A damaged one takes its whole length. */
 static nanos reserve(const struct dcon_conf *conf, struct dcon_scan scan)
 {
-    return traffic_time(conf, (struct dcon_traffic){4, 45}) + DCON_FEED_SILENCE +
-           MS(conf->timeout_ms) + later(MS(conf->timeout_ms), scan.longest) + scan.longest +
-           DCON_STALE_LEAD;
+    nanos timeout = MS(conf->timeout_ms);
+
+    return clean_reserve(conf, scan) + timeout + later(timeout, scan.longest);
 }
 
 /* Polls never take more of the line than this leaves them, however slow it is. */
@@ -105,7 +110,13 @@ nanos dcon_input_bound(const struct dcon_conf *conf, struct dcon_scan scan)
 
 nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan)
 {
-    return later(dcon_input_bound(conf, scan), least_patience(scan) + reserve(conf, scan));
+    return later(dcon_input_bound(conf, scan), least_patience(scan) + clean_reserve(conf, scan));
+}
+
+bool dcon_outlasts_two_losses(const struct dcon_conf *conf, struct dcon_scan scan)
+{
+    return scan.time == 0 ||
+           least_patience(scan) + reserve(conf, scan) <= dcon_input_bound(conf, scan);
 }
 
 /*

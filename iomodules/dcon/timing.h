@@ -49,6 +49,9 @@ void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const s
 nanos dcon_input_bound(const struct dcon_conf *conf, struct dcon_scan scan);
 nanos dcon_input_life(const struct dcon_conf *conf, struct dcon_scan scan);
 
+/* Whether an input stays within that bound even if two replies are lost. */
+bool dcon_outlasts_two_losses(const struct dcon_conf *conf, struct dcon_scan scan);
+
 /* How long a poll gives way to other jobs. */
 struct dcon_patience {
     nanos for_upkeep, for_outputs;

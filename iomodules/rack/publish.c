@@ -142,7 +142,8 @@ void rack_publish(struct rack *rack, const struct dcon_line *line, nanos now, na
         /* A thread that runs reports the one module before the whole image lapses. */
         if (!module->status.report.stale)
             field->inputs.stale_at =
-                earlier(field->inputs.stale_at, dcon_module_good_until(module, line->input_life));
+                earlier(field->inputs.stale_at,
+                        dcon_module_good_until(module, line->input_life - DCON_STALE_LEAD / 2));
         changed = changed || field->modules[i].status.changed;
     }
     if (changed)
