@@ -19,9 +19,9 @@ void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, 
     *checks = (struct dcon_checks){.ready_at = now + gap_of(model), .powered_at = now};
 }
 
-void dcon_checks_hurry(struct dcon_checks *checks, bool hold_writes, nanos now)
+void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
 {
-    *checks = (struct dcon_checks){POWER, true, hold_writes || checks->hold_writes, now,
+    *checks = (struct dcon_checks){POWER, true, come_first || checks->come_first, now,
                                    checks->powered_at};
 }
 

@@ -8,14 +8,14 @@
 /* Starts zeroed. */
 struct dcon_checks {
     unsigned step;
-    bool urgent;      /* all are to be made now; otherwise they go one at a time */
-    bool hold_writes; /* until they have shown why the outputs are not as written */
+    bool urgent;     /* all are to be made now; otherwise they go one at a time */
+    bool come_first; /* nothing is written or read until they are done */
     nanos ready_at;
     nanos powered_at; /* it is known to have had power until then */
 };
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now);
-void dcon_checks_hurry(struct dcon_checks *checks, bool hold_writes, nanos now);
+void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now);
 
 /*
  * Makes the next request. DCON_READ_NAME stands for asking who is there, which is the check for a

@@ -22,7 +22,7 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     const struct dcon_outputs *outputs = &module->outputs;
     struct dcon_request request;
 
-    if (module->checks.hold_writes && module->activity == DCON_RUNNING)
+    if (module->checks.come_first && module->activity == DCON_RUNNING)
         ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
     else if (wants_safe(module))
         ready_at[DCON_JOB_SAFE] =
@@ -49,10 +49,11 @@ static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_
     nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
 
     ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
+    if (module->checks.come_first)
+        return;
     if (!module->setup.unsettled)
         ready_at[DCON_JOB_POLL] = later(module->inputs.ready_at, from);
-    if (!module->checks.hold_writes)
-        ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
+    ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
 }
 
 static void offer_present(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
@@ -199,7 +200,7 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
 static bool ask_running(struct dcon_errand *errand, nanos now)
 {
     struct dcon_module *module = errand->module;
-    bool writes = errand->job == DCON_JOB_OUTPUT && !module->checks.hold_writes;
+    bool writes = errand->job == DCON_JOB_OUTPUT && !module->checks.come_first;
 
     /* On a slow line a module may have been swapped between two of its turns. */
     if (writes && now > module->retries.heard_at + DCON_SWAP_TIME) {

@@ -34,8 +34,6 @@ static void measure_scan(struct dcon_line *line, nanos now)
         nanos time =
             dcon_wire_time(line->conf.baud, traffic.chars) + delay * (nanos)traffic.requests;
 
-        if (traffic.requests == 0)
-            time = dcon_poll_time(&line->conf, model, module->setup.settings.extended);
         dcon_scan_add(&line->schedule.scan, &line->conf, model, time - time / 50);
     }
     line->input_life = dcon_input_life(&line->conf, line->schedule.scan);
@@ -70,7 +68,8 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     struct dcon_request request;
 
     for (struct dcon_module *module = line->first; module; module = module->next)
-        if (dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now))
+        if (model_guards_itself(dcon_model(module)) &&
+            dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now))
             dcon_module_suspect(module, turn->now);
     dcon_request(&request, &all, DCON_HOST_OK, 0);
 

@@ -49,7 +49,7 @@ void dcon_module_publish(struct dcon_module *module)
 static void adopt_settings(struct dcon_module *module)
 {
     dcon_setup_adopt(&module->setup);
-    module->inputs.sample = (struct dcon_sample){0};
+    module->inputs = (struct dcon_inputs){.interval = module->inputs.interval};
     module->outputs = (struct dcon_outputs){0};
     memset(module->status.report.faults, 0, sizeof(module->status.report.faults));
     dcon_module_publish(module);
@@ -193,14 +193,18 @@ void dcon_module_tripped(struct dcon_module *module, nanos now)
 static void welcome_back(struct dcon_module *module, nanos now)
 {
     const struct dcon_retries *retries = &module->retries;
+    bool long_gone = now > retries->failed_at + DCON_SWAP_TIME;
+    bool tells = module->device.support[DCON_READ_RESET] == DCON_SUPPORTED &&
+                 module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
         begin_setup(module, now);
-    } else if (retries->tries >= DCON_QUICK_TRIES && now > retries->failed_at + DCON_SWAP_TIME) {
+    } else if (long_gone && !tells && retries->timeouts >= DCON_QUICK_TRIES) {
         dcon_setup_away(&module->setup);
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped", now);
     } else {
         dcon_module_suspect(module, now);
+        module->checks.come_first |= long_gone && tells;
     }
 }
 

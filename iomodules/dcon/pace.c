@@ -3,13 +3,23 @@
 
 #include "iomodules/dcon/timing.h"
 
-/* It moves in small steps, so that one stall of ours does not count for much. */
+enum {
+    FIRST_SAMPLES = 8
+};
+
+/*
+ * After the mean of the first few, it rises only in small steps. A stall of ours, or a module that
+ * is late for a while, must not pass for the line's healthy pace.
+ */
 void dcon_pace_note(struct dcon_pace *pace, unsigned address, nanos delay)
 {
     nanos *usual = &pace->delays[address];
-    nanos step = *usual / 8 + US(100);
+    nanos change = later(delay, 1) - *usual;
 
-    *usual = later(*usual ? clamp(delay, *usual - step, *usual + step) : delay, 1);
+    if (pace->samples[address] < FIRST_SAMPLES)
+        *usual += change / ++pace->samples[address];
+    else
+        *usual += clamp(change, -*usual / 8, *usual / 256 + US(5));
     pace->slowest = later(*usual, pace->slowest - pace->slowest / 64);
 }
 

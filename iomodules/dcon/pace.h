@@ -10,7 +10,8 @@
 
 /* Starts zeroed. */
 struct dcon_pace {
-    nanos delays[256]; /* by address, beyond the characters' own time; 0 if none is known */
+    nanos delays[256];    /* by address, beyond the characters' own time; 0 if none is known */
+    uint8_t samples[256]; /* the first few are counted */
     nanos slowest;
     const void *last_missed; /* the module */
     nanos last_miss_at, miss_before_at;
