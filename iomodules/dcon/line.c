@@ -34,6 +34,8 @@ static void measure_scan(struct dcon_line *line, nanos now)
         nanos time =
             dcon_wire_time(line->conf.baud, traffic.chars) + delay * (nanos)traffic.requests;
 
+        if (traffic.requests == 0 && module->status.report.state == MODULE_STARTING)
+            time = dcon_poll_time(&line->conf, model, module->setup.settings.extended);
         dcon_scan_add(&line->schedule.scan, &line->conf, model, time - time / 50);
     }
     line->input_life = dcon_input_life(&line->conf, line->schedule.scan);
