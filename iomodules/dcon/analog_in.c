@@ -151,7 +151,7 @@ static void accept_reading(struct dcon_device *device, unsigned channel)
 
     *intact = (*intact & ~(1U << channel)) | (uint32_t)!broken << channel;
     /* It may have left its range between the reading and the flags; the next poll will tell. */
-    if (broken && was_intact)
+    if (broken && was_intact && wanted_value(device, PARAM_DIAGNOSIS, channel))
         return;
     device->sample->faults[channel] = (uint8_t)fault;
     if (!fault || !wanted_value(device, PARAM_DIAGNOSIS, channel))

@@ -165,11 +165,19 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
 bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                           const struct dcon_survey *survey, nanos now)
 {
+    const struct dcon_conf *conf = errand->module->conf;
+    nanos done_at = now + MS(conf->timeout_ms) + DCON_STORE_TIME;
+
     if (!dcon_writes_eeprom(errand->request.command))
         return false;
     if (!schedule->store_since)
         schedule->store_since = now;
-    return survey->oldest_poll_at < schedule->store_since;
+    if (survey->oldest_poll_at >= schedule->store_since ||
+        done_at - survey->oldest_poll_at <= dcon_poll_patience(conf, schedule->scan).for_safe)
+        return false;
+    /* That poll has taken the store's turn, so the next one is an output's again. */
+    schedule->outputs_last = false;
+    return true;
 }
 
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)

@@ -43,8 +43,8 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
                                         bool fed, nanos now);
 
 /*
- * A store holds the line for long, so all inputs are read before it. True if ERRAND is one that has
- * to wait for the survey's oldest poll.
+ * A store holds the line for long, so inputs that could not wait are read before it. True if ERRAND
+ * is one that has to wait for the survey's oldest poll.
  */
 bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                           const struct dcon_survey *survey, nanos now);

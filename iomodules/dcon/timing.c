@@ -4,6 +4,7 @@
 enum {
     CHECKSUMS = 4,               /* characters in an exchange */
     LONGEST_SHORT_EXCHANGE = 30, /* characters, in any but a poll of analog inputs */
+    UPKEEP_PERCENT = 15, /* of a slow line goes to the feed and the checks; polls take 80 at most */
     FEEDS_PER_WATCHDOG = 3,
     FEED_SHARE = 75 /* feeding more often than that may take one part in so many of the line */
 };
@@ -137,11 +138,10 @@ nanos dcon_output_bound(struct dcon_scan scan, nanos writes)
     return later(MS(2000), 2 * (scan.time + writes));
 }
 
-/* Outputs get what the polls leave, and may have to share that with set-ups and checks. */
+/* Outputs get what the polls, the feed and the checks leave, and may share that with set-ups. */
 nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes)
 {
-    nanos round = dcon_poll_patience(conf, scan).for_outputs / US(1);
-    nanos left = later(round - scan.time / US(1), 1);
+    nanos polls_percent = 100 * scan.time / later(dcon_poll_patience(conf, scan).for_outputs, 1);
 
-    return scan.time == 0 ? writes * 7 / 4 : writes * 7 / 4 * round / left;
+    return writes * 3 / 2 * 100 / (100 - UPKEEP_PERCENT - polls_percent);
 }
