@@ -151,8 +151,11 @@ static void accept_reading(struct dcon_device *device, unsigned channel)
 
     *intact = (*intact & ~(1U << channel)) | (uint32_t)!broken << channel;
     /* It may have left its range between the reading and the flags; the next poll will tell. */
-    if (broken && was_intact && wanted_value(device, PARAM_DIAGNOSIS, channel))
+    if (broken && was_intact) {
+        if (!wanted_value(device, PARAM_DIAGNOSIS, channel))
+            device->sample->inputs.values[channel] = state->readings[channel];
         return;
+    }
     device->sample->faults[channel] = (uint8_t)fault;
     if (!fault || !wanted_value(device, PARAM_DIAGNOSIS, channel))
         device->sample->inputs.values[channel] =

@@ -78,6 +78,7 @@ void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const s
     size_t chars = model->family == FAMILY_ANALOG_IN ? 6 + 7 * (size_t)model->inputs : 15;
 
     scan->time += poll_time;
+    scan->analog += model->family == FAMILY_ANALOG_IN ? poll_time : 0;
     if (model->inputs > 0)
         scan->longest = later(scan->longest, traffic_time(conf, (struct dcon_traffic){1, chars}));
 }
@@ -141,7 +142,9 @@ nanos dcon_output_bound(struct dcon_scan scan, nanos writes)
 /* Outputs get what the polls, the feed and the checks leave, and may share that with set-ups. */
 nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes)
 {
-    nanos polls_percent = 100 * scan.time / later(dcon_poll_patience(conf, scan).for_outputs, 1);
+    nanos round = later(dcon_poll_patience(conf, scan).for_outputs, 1);
+    nanos polls_percent = 100 * (scan.time - scan.analog) / round +
+                          100 * scan.analog / (round + MS(conf->analog_interval_ms));
 
     return writes * 3 / 2 * 100 / (100 - UPKEEP_PERCENT - polls_percent);
 }

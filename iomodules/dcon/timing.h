@@ -39,6 +39,7 @@ nanos dcon_advised_watchdog(const struct dcon_conf *conf, const struct model *mo
 /* The inputs of a line. */
 struct dcon_scan {
     nanos time;    /* to read them all once */
+    nanos analog;  /* the part of that for analog inputs */
     nanos longest; /* of its exchanges */
 };
 
