@@ -139,8 +139,9 @@ void rack_check_load(const struct conf_context *context, const struct station_co
 }
 
 /*
- * The exchange in hand ends first. Alone on its line, a station then stops feeding, and writes to
- * the modules without a watchdog first. Beside another, it leaves room for the polls.
+ * The exchange in hand, which may be a store, ends first. Alone on its line, a station then stops
+ * feeding, and writes to the modules without a watchdog first. Beside another, it leaves room for
+ * the polls.
  */
 static nanos worst_safe_time(const struct dcon_conf *line, const struct line_load *load)
 {
@@ -148,18 +149,18 @@ static nanos worst_safe_time(const struct dcon_conf *line, const struct line_loa
     nanos between_scans =
         later(dcon_poll_patience(line, load->extended_scan).for_safe - scan, MS(1));
     nanos polls = (load->safe_time / between_scans + 1) * scan;
-    nanos writing = load->longest_exchange + load->safe_time;
+    nanos in_hand = load->longest_exchange + DCON_STORE_TIME;
+    nanos writing = in_hand + load->safe_time;
 
     if (load->stations > 1)
         return writing + polls + writing / dcon_feed_gap(line) * dcon_feed_time(line);
-    return later(earlier(writing, MS(line->watchdog_ms)),
-                 load->longest_exchange + load->unguarded_time);
+    return later(earlier(writing, MS(line->watchdog_ms)), in_hand + load->unguarded_time);
 }
 
 /* A watchdog runs from the last feed, which may have had to wait for an exchange. */
 static nanos longest_pause(const struct dcon_conf *line, const struct line_load *load)
 {
-    return later(MS(line->watchdog_ms) - dcon_feed_gap(line) - load->longest_exchange, 0);
+    return later(MS(line->watchdog_ms) - dcon_feed_gap(line) - load->longest_exchange, MS(10));
 }
 
 static void describe_times(const struct dcon_conf *line, const struct line_load *load,
@@ -175,7 +176,7 @@ static void describe_times(const struct dcon_conf *line, const struct line_load 
                  whole_ms(worst_safe_time(line, load), MS(10)));
     if (load->guarded)
         text_add(lines, "module watchdog: %u ms\nlongest pause that trips no module: %lld ms\n",
-                 line->watchdog_ms, (long long)(longest_pause(line, load) / MS(10) * 10));
+                 line->watchdog_ms, whole_ms(longest_pause(line, load) - MS(10) + 1, MS(10)));
 }
 
 void rack_describe(const struct conf_context *context, const struct station_conf *conf,

@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
+/* What the guard asks, and in which order. */
 #include "iomodules/dcon/guard.h"
-
-#include <string.h>
 
 #include "iomodules/dcon/family.h"
 
 enum {
-    STATUS_TRIPPED = 0x04,
     STEPS_ALIKE = 4000 /* a 12-bit converter may store a value this part of its span away */
 };
 
@@ -19,13 +17,6 @@ uint32_t wish_fits(const struct power_on_wish *wish, const struct module_setting
             wish->formats[i] == settings->values[PARAM_FORMAT][i])
             fitting |= 1U << i;
     return fitting & wish->set.known;
-}
-
-bool dcon_shows_trip(const char *data)
-{
-    uint32_t status;
-
-    return dcon_number(data, 2, 16, &status) && status & STATUS_TRIPPED;
 }
 
 static const struct model *model_of(const struct dcon_guard *guard)
@@ -277,92 +268,4 @@ bool dcon_guard_walk(const struct dcon_guard *guard, enum dcon_guard_task task,
         }
     *cursor = (struct dcon_cursor){0};
     return false;
-}
-
-/* The set that COMMAND reads or stores; NULL if it is about none. */
-static struct output_set *set_of(struct dcon_guard *guard, enum dcon_command command)
-{
-    switch (command) {
-    case DCON_DIO_READ_SAFE:
-    case DCON_DIO_STORE_SAFE:
-    case DCON_AO_READ_SAFE:
-    case DCON_AO_STORE_SAFE:
-        return &guard->safe;
-    case DCON_DIO_READ_POWER_ON:
-    case DCON_DIO_STORE_POWER_ON:
-    case DCON_AO_READ_POWER_ON:
-    case DCON_AO_READ_POWER_ON_87024:
-    case DCON_AO_STORE_POWER_ON:
-        return &guard->power_on;
-    case DCON_DIO_READ:
-    case DCON_AO_READ_LAST:
-        return &guard->displaced;
-    default:
-        return NULL;
-    }
-}
-
-void dcon_guard_sent(struct dcon_guard *guard, const struct dcon_request *request)
-{
-    struct output_set *set = set_of(guard, request->command);
-
-    if (set && dcon_effect(request->command) == DCON_STORES)
-        set->known &= ~(1U << request->item);
-    if (request->command == DCON_CLEAR_TRIP)
-        guard->unheld = low_bits(model_output_values(model_of(guard)));
-    /* A trip turns the watchdog off on some modules, and not all can show that. */
-    if (request->command == DCON_CLEAR_TRIP || request->command == DCON_STORE_WATCHDOG)
-        guard->watchdog = DCON_WATCHDOG_UNKNOWN;
-}
-
-static void take_watchdog(struct dcon_guard *guard, const char *data)
-{
-    uint32_t setting;
-
-    dcon_digits(data, strlen(data), 16, &setting);
-    guard->tenths = setting & 0xFF;
-    if (strlen(data) > 2)
-        guard->watchdog = setting >> 8 ? DCON_WATCHDOG_ON : DCON_WATCHDOG_OFF;
-}
-
-/* A ramp is over when it has arrived, or has come to rest a converter step away. */
-static enum dcon_guard_taken take_ramp(struct dcon_guard *guard, const struct dcon_request *request,
-                                       int32_t value)
-{
-    bool over = value == request->value || set_holds(&guard->ramp, request->item, value);
-
-    guard->ramp.known = 0;
-    if (!over)
-        set_put(&guard->ramp, request->item, value);
-    return over ? DCON_GUARD_TAKEN : DCON_GUARD_RAMPING;
-}
-
-static enum dcon_guard_taken take_value(struct dcon_guard *guard,
-                                        const struct dcon_request *request, const char *data)
-{
-    int32_t value = request->value;
-
-    if (dcon_effect(request->command) == DCON_READS &&
-        !family_of(guard->device)->parse(guard->device, request, data, &value))
-        return DCON_GUARD_MISFIT;
-    if (request->command == DCON_AO_READ_RAMP)
-        return take_ramp(guard, request, value);
-    set_put(set_of(guard, request->command), request->item, value);
-    return DCON_GUARD_TAKEN;
-}
-
-enum dcon_guard_taken dcon_guard_take(struct dcon_guard *guard, const struct dcon_request *request,
-                                      const char *data)
-{
-    if (set_of(guard, request->command) || request->command == DCON_AO_READ_RAMP)
-        return take_value(guard, request, data);
-    if (request->command == DCON_READ_WATCHDOG)
-        take_watchdog(guard, data);
-    else if (request->command == DCON_STORE_WATCHDOG)
-        guard->watchdog = request->value ? DCON_WATCHDOG_ON : DCON_WATCHDOG_OFF;
-    else if (request->command == DCON_READ_STATUS || request->command == DCON_CLEAR_TRIP)
-        guard->tripped = dcon_shows_trip(data);
-    else
-        guard->unheld &= ~(1U << request->item);
-    return DCON_GUARD_TAKEN;
 }

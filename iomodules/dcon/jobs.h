@@ -3,7 +3,7 @@
 #ifndef IOMODULES_DCON_JOBS_H
 #define IOMODULES_DCON_JOBS_H
 
-#include "iomodules/dcon/module.h"
+#include "iomodules/dcon/duty.h"
 
 enum dcon_job {
     DCON_JOB_SAFE,

@@ -3,7 +3,6 @@
 
 #include "iomodules/dcon/answers.h"
 
-#define MEASURE_GAP MS(50)
 #define SECOND_HOST_MEMORY MS(60000)
 
 void dcon_line_init(struct dcon_line *line, const struct dcon_conf *conf)
@@ -20,25 +19,6 @@ void dcon_line_add(struct dcon_line *line, struct dcon_module *module,
         end = &(*end)->next;
     *end = module;
     dcon_module_start(module, &line->conf, settings);
-}
-
-/* An adapter's delay can make a scan many times as long as its estimate. Err on the short side. */
-static void measure_scan(struct dcon_line *line, nanos now)
-{
-    line->measure_at = now + MEASURE_GAP;
-    line->schedule.scan = (struct dcon_scan){0};
-    for (const struct dcon_module *module = line->first; module; module = module->next) {
-        struct dcon_traffic traffic = module->inputs.traffic;
-        const struct model *model = dcon_model(module);
-        nanos delay = dcon_pace_delay(&line->pace, module->device.target.address);
-        nanos time =
-            dcon_wire_time(line->conf.baud, traffic.chars) + delay * (nanos)traffic.requests;
-
-        if (traffic.requests == 0 && module->status.report.state == MODULE_STARTING)
-            time = dcon_poll_time(&line->conf, model, module->setup.settings.extended);
-        dcon_scan_add(&line->schedule.scan, &line->conf, model, time - time / 50);
-    }
-    line->input_life = dcon_input_life(&line->conf, line->schedule.scan);
 }
 
 static void note_port(struct dcon_line *line, bool open, nanos now)
@@ -89,7 +69,7 @@ static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *er
     return module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES &&
            module->retries.failures[errand->request.command] == 0 &&
            !dcon_writes_eeprom(errand->request.command) &&
-           dcon_pace_is_hurried(&line->pace, module, line->input_life, now);
+           dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now);
 }
 
 static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *errand)
@@ -317,14 +297,16 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn)
 {
     note_port(line, turn->port_open, turn->now);
-    if (turn->now >= line->measure_at)
-        measure_scan(line, turn->now);
+    dcon_schedule_measure(&line->schedule, line->first, &line->pace, turn->now);
     line->counts.second_host =
         line->counts.foreign_requests > 0 && turn->now < line->foreign_at + SECOND_HOST_MEMORY;
 
     nanos due = take_turn(line, turn);
 
     for (struct dcon_module *module = line->first; module; module = module->next)
-        due = earlier(due, dcon_module_age(module, line->input_life, turn->now));
+        due = earlier(due, dcon_status_age(&module->status,
+                                           dcon_module_overdue_at(
+                                               module, line->schedule.input_life - DCON_STALE_LEAD),
+                                           turn->now));
     return due;
 }

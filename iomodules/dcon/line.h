@@ -4,7 +4,6 @@
 #define IOMODULES_DCON_LINE_H
 
 #include "iomodules/dcon/listener.h"
-#include "iomodules/dcon/pace.h"
 #include "iomodules/dcon/schedule.h"
 #include "iomodules/field.h"
 
@@ -24,8 +23,6 @@ struct dcon_line {
     } port;
     nanos quiet_at;   /* nothing is sent before */
     nanos foreign_at; /* the last request of another host */
-    nanos measure_at; /* the scan, next */
-    nanos input_life; /* how long an input counts as good, which follows from that */
     bool off_rate;    /* the last request went out at another rate */
 
     struct dcon_errand errand; /* its module is NULL while no request is out */

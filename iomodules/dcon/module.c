@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-#include "iomodules/dcon/timing.h"
+#include "iomodules/dcon/duty.h"
 
 #define REST_TIME MS(1000)
 #define HOLD_TIME MS(1000)
@@ -102,14 +102,6 @@ void dcon_module_port(struct dcon_module *module, bool open, nanos now)
         dcon_status_unreachable(&module->status, now);
         begin(module, DCON_AWAY, now);
     }
-}
-
-uint32_t dcon_module_releasable(const struct dcon_module *module)
-{
-    bool may = module->outputs.touched && has_safe_values(&module->setup.settings) &&
-               dcon_setup_fits_outputs(&module->setup);
-
-    return may ? low_bits(model_output_values(dcon_model(module))) : 0;
 }
 
 static void stop_work(struct dcon_module *module, enum dcon_activity activity, nanos now)
@@ -223,73 +215,18 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
         welcome_back(module, now);
 }
 
-static void rest(struct dcon_module *module, const char *note, nanos now)
-{
-    dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now, "%s", note);
-    stop_work(module, DCON_RESTING, now);
-}
-
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
                          enum dcon_outcome outcome, const char *data, nanos now)
 {
-    char asked[DCON_FRAME_SIZE], note[DCON_NOTE_SIZE];
-    struct text text = TEXT_IN(note);
-    int len = (int)dcon_spell(asked, &module->device.target, request, false) - 1;
-
-    if (outcome == DCON_ANSWERED)
-        text_add(&text, "does not keep its settings; check its model and firmware, or replace it");
-    else if (outcome == DCON_MISFIT && data)
-        text_add(&text, "answers %.*s with \"%.40s\", which does not fit; check its exact model",
-                 len, asked, data);
-    else
-        text_add(&text, "%s %.*s; check that its exact model and firmware have this setting",
-                 outcome == DCON_REFUSED || outcome == DCON_IGNORED ? "refuses" : "does not answer",
-                 len, asked);
-    rest(module, note, now);
+    dcon_status_failing(&module->status, request, outcome, data, now);
+    stop_work(module, DCON_RESTING, now);
 }
 
 void dcon_module_unfit(struct dcon_module *module, const char *why, nanos now)
 {
-    char note[DCON_NOTE_SIZE];
-    struct text text = TEXT_IN(note);
-
-    text_add(&text, "has settings of its own that do not fit (%s); give it new ones", why);
-    rest(module, note, now);
-}
-
-/* One that has refused must first show, with safe values, that it takes them all. */
-static bool follows(const struct dcon_module *module)
-{
-    return module->orders.following && !module->setup.unsettled &&
-           module->status.report.state != MODULE_REFUSING;
-}
-
-static enum dcon_aim aim_of(const struct dcon_module *module, nanos now)
-{
-    const struct dcon_setup *setup = &module->setup;
-    bool has_safe = has_safe_values(&setup->settings);
-
-    if (module->activity == DCON_RUNNING && follows(module))
-        return DCON_FOLLOW;
-    if (module->activity == DCON_RUNNING)
-        return has_safe                                      ? DCON_SAFE
-               : module->orders.current && !setup->unsettled ? DCON_RETAIN
-                                                             : DCON_LEAVE;
-    if (!dcon_is_at_work(module) || (follows(module) && now < module->hold_until))
-        return DCON_LEAVE;
-    return has_safe && setup->stage > DCON_LEARN && dcon_setup_fits_outputs(setup) ? DCON_WITHDRAW
-                                                                                   : DCON_LEAVE;
-}
-
-bool dcon_module_owes_outputs(const struct dcon_module *module)
-{
-    const struct dcon_outputs *outputs = &module->outputs;
-    bool setting_up = module->activity == DCON_SETTING_UP;
-
-    return module->release.left || dcon_outputs_owed(outputs) ||
-           (setting_up && module->setup.stage == DCON_ARM && outputs->confirmed.known) ||
-           (setting_up && module->setup.stage <= DCON_LEARN && outputs->masters &&
-            has_safe_values(&module->setup.settings));
+    dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now,
+                    "has settings of its own that do not fit (%s); give it new ones", why);
+    stop_work(module, DCON_RESTING, now);
 }
 
 static void begin_running(struct dcon_module *module, nanos now)
@@ -322,8 +259,9 @@ static void judge_analog_outputs(struct dcon_module *module)
 {
     for (unsigned i = 0; i < dcon_model(module)->outputs; i++) {
         enum channel_fault excess =
-            follows(module) ? dcon_outputs_excess(&module->device, &module->orders.outputs, i)
-                            : FAULT_NONE;
+            dcon_module_follows(module)
+                ? dcon_outputs_excess(&module->device, &module->orders.outputs, i)
+                : FAULT_NONE;
         enum channel_fault loop = module->device.wires >> i & 1 ? FAULT_LINE_BREAK : FAULT_NONE;
 
         dcon_status_fault(&module->status, i, excess ? excess : loop);
@@ -341,7 +279,7 @@ static void report_online(struct dcon_module *module, nanos now)
         return;
     dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s",
                     *firmware ? ", firmware " : "", firmware);
-    dcon_outputs_aim(&module->outputs, &module->device, aim_of(module, now),
+    dcon_outputs_aim(&module->outputs, &module->device, dcon_module_aim(module, now),
                      &module->orders.outputs, now);
 }
 
@@ -386,7 +324,7 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
 void dcon_module_tick(struct dcon_module *module, bool fed, nanos now)
 {
     tick_activity(module, fed, now);
-    dcon_outputs_aim(&module->outputs, &module->device, aim_of(module, now),
+    dcon_outputs_aim(&module->outputs, &module->device, dcon_module_aim(module, now),
                      &module->orders.outputs, now);
     if (module->setup.unsettled && !dcon_module_owes_outputs(module) &&
         now >= module->release.until) {
@@ -396,25 +334,4 @@ void dcon_module_tick(struct dcon_module *module, bool fed, nanos now)
     }
     if (module->activity == DCON_RUNNING)
         tick_running(module, now);
-}
-
-nanos dcon_module_good_until(const struct dcon_module *module, nanos life)
-{
-    const struct dcon_inputs *inputs = &module->inputs;
-
-    if (module->status.report.state != MODULE_ONLINE || dcon_model(module)->inputs == 0)
-        return NEVER;
-    return inputs->read_at + inputs->interval + life;
-}
-
-/* A module without inputs has no age, but must not pass for good while it is silent for long. */
-nanos dcon_module_age(struct dcon_module *module, nanos life, nanos now)
-{
-    nanos good_until = dcon_module_good_until(module, life);
-
-    if (module->status.report.state == MODULE_ONLINE && module->presence.state != DCON_PRESENT &&
-        module->retries.tries >= DCON_QUICK_TRIES)
-        good_until = earlier(good_until, module->retries.failed_at + life);
-    return dcon_status_age(&module->status,
-                           good_until == NEVER ? NEVER : good_until - DCON_STALE_LEAD, now);
 }

@@ -97,18 +97,6 @@ void dcon_module_port(struct dcon_module *module, bool open, nanos now);
 /* Acts on its orders and the time, between two exchanges. FED says that the line is being fed. */
 void dcon_module_tick(struct dcon_module *module, bool fed, nanos now);
 
-/* Until when its inputs are good, if they stay so for LIFE; NEVER if it shows none as good. */
-nanos dcon_module_good_until(const struct dcon_module *module, nanos life);
-
-/* Shows it as faulty once its answers are overdue. Returns when to call again. */
-nanos dcon_module_age(struct dcon_module *module, nanos life, nanos now);
-
-/* Some terminal is not yet where it should be. */
-bool dcon_module_owes_outputs(const struct dcon_module *module);
-
-/* The values that may be written without waiting for an answer. */
-uint32_t dcon_module_releasable(const struct dcon_module *module);
-
 /* What the parts find. */
 
 void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now);

@@ -24,7 +24,7 @@ struct dcon_outputs {
     nanos wrong_at; /* when a value was last read back otherwise than it had been written */
 };
 
-/* The one place that decides what the terminals should be. ORDER is as the PLC has sent it. */
+/* Works out the values that are wanted. ORDER is as the PLC has sent it. */
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
                       enum dcon_aim aim, const struct module_outputs *order, nanos now);
 

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/schedule.h"
 
+#define MEASURE_GAP MS(50)
 #define LEAST_CALL_GAP MS(20)
 #define MOST_CALL_GAP MS(2000)
 
@@ -142,6 +143,31 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
         survey->oldest_poll = module;
         survey->oldest_poll_at = ready_at[DCON_JOB_POLL];
     }
+}
+
+/* An adapter's delay can make a poll take many times as long as its estimate. */
+static nanos poll_time(const struct dcon_module *module, const struct dcon_pace *pace)
+{
+    struct dcon_traffic traffic = module->inputs.traffic;
+    nanos delay = dcon_pace_delay(pace, module->device.target.address);
+
+    if (traffic.requests == 0 && module->status.report.state == MODULE_STARTING)
+        return dcon_poll_time(module->conf, dcon_model(module), module->setup.settings.extended);
+    return dcon_wire_time(module->conf->baud, traffic.chars) + delay * (nanos)traffic.requests;
+}
+
+/* It errs on the short side, since an input's life follows from it. */
+void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_module *first,
+                           const struct dcon_pace *pace, nanos now)
+{
+    if (!first || now < schedule->measure_at)
+        return;
+    schedule->measure_at = now + MEASURE_GAP;
+    schedule->scan = (struct dcon_scan){0};
+    for (const struct dcon_module *module = first; module; module = module->next)
+        dcon_scan_add(&schedule->scan, module->conf, dcon_model(module),
+                      poll_time(module, pace) * 49 / 50);
+    schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,

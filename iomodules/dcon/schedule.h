@@ -15,13 +15,16 @@
 
 #include "iomodules/dcon/feed.h"
 #include "iomodules/dcon/jobs.h"
+#include "iomodules/dcon/pace.h"
 #include "iomodules/dcon/timing.h"
 
 /* Starts zeroed. */
 struct dcon_schedule {
     struct dcon_scan scan; /* as measured */
-    bool outputs_last;     /* of the jobs that take turns, the last one was for an output */
-    nanos store_since;     /* a store waits for the polls that were ready by then; 0 for none */
+    nanos input_life;      /* how long an input counts as good, which follows from that */
+    nanos measure_at;
+    bool outputs_last; /* of the jobs that take turns, the last one was for an output */
+    nanos store_since; /* a store waits for the polls that were ready by then; 0 for none */
     nanos served_at[DCON_JOBS];
     nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
     bool any_at_work;            /* so that calls at missing modules take time from others */
@@ -37,6 +40,10 @@ struct dcon_survey {
     struct dcon_feed_needs needs;
     bool owes_outputs;
 };
+
+/* Measures the scan of the modules from FIRST on, now and then. */
+void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_module *first,
+                           const struct dcon_pace *pace, nanos now);
 
 /* Lets each module from FIRST on act on its orders, and finds the job that is next. */
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,

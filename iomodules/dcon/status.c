@@ -56,6 +56,26 @@ void dcon_status_set(struct dcon_status *status, enum module_state state, enum e
     log_note(status, event, note);
 }
 
+/* A request that is answered and still fails is a store that does not stick. */
+void dcon_status_failing(struct dcon_status *status, const struct dcon_request *request,
+                         enum dcon_outcome outcome, const char *data, nanos now)
+{
+    char asked[DCON_FRAME_SIZE], note[DCON_NOTE_SIZE];
+    struct text text = TEXT_IN(note);
+    int len = (int)dcon_spell(asked, &status->device->target, request, false) - 1;
+
+    if (outcome == DCON_ANSWERED)
+        text_add(&text, "does not keep its settings; check its model and firmware, or replace it");
+    else if (outcome == DCON_MISFIT && data)
+        text_add(&text, "answers %.*s with \"%.40s\", which does not fit; check its exact model",
+                 len, asked, data);
+    else
+        text_add(&text, "%s %.*s; check that its exact model and firmware have this setting",
+                 outcome == DCON_REFUSED || outcome == DCON_IGNORED ? "refuses" : "does not answer",
+                 len, asked);
+    dcon_status_set(status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now, "%s", note);
+}
+
 void dcon_status_unreachable(struct dcon_status *status, nanos now)
 {
     struct text note = TEXT_IN(status->report.note);

@@ -5,6 +5,7 @@
 
 #include "base/event.h"
 #include "iomodules/dcon/device.h"
+#include "iomodules/dcon/exchange.h"
 
 enum {
     DCON_NOTE_SIZE = 200
@@ -46,6 +47,10 @@ struct dcon_status {
 /* Logs the note, if it is news. */
 void dcon_status_set(struct dcon_status *status, enum module_state state, enum event_id event,
                      nanos now, const char *format, ...) PRINTF(5, 6);
+
+/* REQUEST keeps ending in OUTCOME. DATA, unless NULL, is the answer that does not fit. */
+void dcon_status_failing(struct dcon_status *status, const struct dcon_request *request,
+                         enum dcon_outcome outcome, const char *data, nanos now);
 
 /* Its port is not open, which the port's own log line says. */
 void dcon_status_unreachable(struct dcon_status *status, nanos now);

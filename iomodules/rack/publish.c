@@ -141,9 +141,9 @@ void rack_publish(struct rack *rack, const struct dcon_line *line, nanos now, na
 
         /* A thread that runs reports the one module before the whole image lapses. */
         if (!module->status.report.stale)
-            field->inputs.stale_at =
-                earlier(field->inputs.stale_at,
-                        dcon_module_good_until(module, line->input_life - DCON_STALE_LEAD / 2));
+            field->inputs.stale_at = earlier(
+                field->inputs.stale_at,
+                dcon_module_good_until(module, line->schedule.input_life - DCON_STALE_LEAD / 2));
         changed = changed || field->modules[i].status.changed;
     }
     if (changed)
