@@ -21,10 +21,15 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
         dcon_checks_sent(&module->checks, dcon_model(module), now);
     if (for_setup)
         dcon_setup_sent(&module->setup, &errand->request, now);
-    /* A new range and the end of a trip both move the terminals. */
-    if (for_setup && dcon_writes_eeprom(errand->request.command) &&
-        (module->setup.stage == DCON_CONFIGURE || errand->request.command == DCON_CLEAR_TRIP))
-        dcon_outputs_forget(&module->outputs);
+    /*
+     * A new range and the end of a trip both move the terminals. And should a value have to be
+     * stored again, that may be because they were not as written.
+     */
+    if (for_setup && dcon_writes_eeprom(errand->request.command)) {
+        if (module->setup.stage == DCON_CONFIGURE || errand->request.command == DCON_CLEAR_TRIP)
+            dcon_outputs_forget(&module->outputs);
+        module->outputs.confirmed.known &= ~(1U << errand->request.item);
+    }
     /* Some firmware then goes back to the values that it had before the trip. */
     if (errand->request.command == DCON_CLEAR_TRIP) {
         module->outputs.masters = low_bits(model_output_values(dcon_model(module)));

@@ -56,5 +56,6 @@ bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *devic
 void dcon_checks_sent(struct dcon_checks *checks, const struct model *model, nanos now)
 {
     checks->step++;
-    checks->ready_at = checks->urgent ? now : now + gap_of(model);
+    if (!checks->urgent)
+        checks->ready_at = now + gap_of(model);
 }

@@ -98,11 +98,9 @@ void dcon_exchange_receive(struct dcon_exchange *exchange, uint8_t byte, bool da
         take_name(exchange, reply);
     else if (reply)
         take_reply(exchange, reply, now);
-    /* A reply that has begun gets time to end. Once it has, only the time-out is left to wait. */
-    if (exchange->receiver.len > 0 || got != DCON_NOTHING_YET)
-        exchange->deadline =
-            later(exchange->starts_by, now + line_time(&exchange->format, 2) +
-                                           (exchange->receiver.len > 0 ? exchange->timeout : 0));
+    /* Whatever has begun gets time to end. Once it has, only the time-out is left to wait. */
+    exchange->deadline = later(exchange->starts_by, now + line_time(&exchange->format, 2) +
+                                                        (byte == '\r' ? 0 : exchange->timeout));
 }
 
 void dcon_exchange_expire(struct dcon_exchange *exchange, nanos now, bool idle)

@@ -50,9 +50,8 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     struct dcon_request request;
 
     for (struct dcon_module *module = line->first; module; module = module->next)
-        if (model_guards_itself(dcon_model(module)) &&
-            dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now))
-            dcon_module_suspect(module, turn->now);
+        if (dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now))
+            dcon_module_unfed(module, turn->now - line->feed.fed_at, turn->now);
     dcon_request(&request, &all, DCON_HOST_OK, 0);
 
     size_t len = send(line, turn, &all, &request, line->conf.checksum);

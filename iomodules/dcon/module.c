@@ -160,6 +160,15 @@ void dcon_module_suspect(struct dcon_module *module, nanos now)
     module->device.commands |= module->counters_run;
 }
 
+/* On a slow line it takes seconds to ask them all, and until then none must pass for good. */
+void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
+{
+    if (module->activity != DCON_RUNNING || module->setup.guard.watchdog != DCON_WATCHDOG_ON)
+        return;
+    dcon_module_suspect(module, now);
+    module->status.restoring |= time > MS(module->conf->watchdog_ms);
+}
+
 /* A master's values may stay through a quick set-up, which spares the plant a second glitch. */
 static void restore(struct dcon_module *module, enum event_id event, const char *why, nanos now)
 {
@@ -274,7 +283,7 @@ static void report_online(struct dcon_module *module, nanos now)
     const char *firmware = module->setup.firmware;
 
     if ((module->status.report.state == MODULE_ONLINE && !module->status.restoring) ||
-        !module->inputs.complete || module->setup.unsettled ||
+        !module->inputs.complete || module->setup.unsettled || module->checks.urgent ||
         outputs->wanted.known & ~outputs->confirmed.known)
         return;
     dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s",

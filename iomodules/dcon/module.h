@@ -104,6 +104,9 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
 /* Looks it over at once for a trip, a loss of power or a wrong output. */
 void dcon_module_suspect(struct dcon_module *module, nanos now);
 
+/* It has not been fed for TIME. */
+void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);
+
 /* It is reported and set up again. */
 void dcon_module_powered_up(struct dcon_module *module, nanos now);
 void dcon_module_tripped(struct dcon_module *module, nanos now);

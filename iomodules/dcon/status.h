@@ -38,7 +38,7 @@ struct dcon_status {
 
     struct module_report report;
     bool changed;       /* the rack clears this */
-    bool restoring;     /* after a trip or a loss of power */
+    bool restoring;     /* after a trip or a loss of power, sure or likely */
     nanos alarm_until;  /* the master is to see a fault at least until then */
     nanos corrected_at; /* the last correction of an output that has been dealt with here */
     nanos quiet_until;  /* no further one is logged before */
