@@ -115,7 +115,7 @@ bool conf_is_advised(const struct line *line, size_t projects)
         dcon_scan_add(&scan, &conf, model, dcon_poll_time(&conf, model, extended));
         writes += dcon_write_time(&conf, model) * model_output_values(model);
     }
-    return (scan.time == 0 || dcon_input_life(&conf, scan) <= dcon_input_bound(&conf, scan)) &&
+    return (scan.time == 0 || dcon_outlasts_two_losses(&conf, scan)) &&
            dcon_output_time(&conf, scan, writes) <= dcon_output_bound(scan, writes);
 }
 
@@ -199,5 +199,5 @@ void conf_store(struct slot *slot, const char *entry)
     }
     own->unset &= ~(1U << id);
     slot->learned = !(own->unset & params_learnable(model));
-    slot->learned_late = slot->station->contract.following;
+    slot->learned_at = slot->station->contract.following ? world.now : 0;
 }

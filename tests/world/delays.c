@@ -92,6 +92,12 @@ static void check_dying(const struct slot *slot, unsigned item)
     nanos since =
         later(later(line->safe_since, slot->guarded_at), slot->terminals[item].behind_since);
 
+    /*
+     * A module that was lost before may have missed its safe values and still hear ~**. To starve
+     * it at each stop of the PLC would trip its neighbours (B7).
+     */
+    if (world.running && slot->dealings.gone_since && slot->dealings.gone_since < line->safe_since)
+        return;
     if (slot->module->switches[SIM_POLLING_FEEDS])
         since = later(since, slot->dealings.asked_at);
     if (exceeds(RECORD_DYING, world.now - since,
@@ -124,8 +130,24 @@ static void check_unreported(const struct slot *slot, unsigned item)
     nanos since = later(later(health->excused_until, health->reported_at), terminal->behind_since);
 
     if (slot->bound && health->seen_at - since > confirm_time(slot, terminal))
-        fail_wait(slot->learned_late ? B9 : B3, slot, item, world.now - since,
-                  ", and no diagnosis says so");
+        fail_wait(B3, slot, item, world.now - since, ", and no diagnosis says so");
+}
+
+/*
+ * B9: a value that is decoded in a wrong format may be clamped to the safe one, and be reported for
+ * that. So a module whose format has just been learned must follow its master whatever the
+ * diagnosis says, once it has had the time that B7 gives a set-up.
+ */
+static void check_learned(const struct slot *slot, unsigned item)
+{
+    const struct terminal *terminal = &slot->terminals[item];
+    const struct line *line = slot->line;
+    nanos since = later(later(slot->learned_at, slot->health.excused_until),
+                        later(later(line->set_up_at, line->stored_at), terminal->behind_since));
+
+    if (must_follow(slot->station) && !slot->dealings.missing && !stores_are_used_up(slot) &&
+        world.now - since > STAT_DIAG_TIME + confirm_time(slot, terminal))
+        fail_wait(B9, slot, item, world.now - since, ", though its format has been learned");
 }
 
 /* A wait counts from when the field thread runs, and can know what the telegrams ask for. */
@@ -151,6 +173,8 @@ void delays_check(struct slot *slot)
             check_lost(slot, i);
         if (slot->health.standing >= RELEASED)
             check_unreported(slot, i);
+        if (slot->learned_at)
+            check_learned(slot, i);
         if (line->safe_since != NEVER && can_die(slot, i))
             check_dying(slot, i);
     }

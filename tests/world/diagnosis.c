@@ -4,8 +4,6 @@
 
 #include "tests/world/judges.h"
 
-#define STAT_DIAG_TIME MS(5000) /* B7, beyond a healthy set-up */
-
 enum {
     STANDARD_LEN = 6,
     STAT_DIAG = 0x02, /* in the second byte */

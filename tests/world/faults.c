@@ -36,6 +36,13 @@ static void choose_among(const struct fault *fault, unsigned rarity)
     }
 }
 
+/* Values that came before a module's format was known must do without a repeat (B9). */
+static void hold_outputs(struct slot *slot, nanos until)
+{
+    (void)slot;
+    world.masters[0].outputs_at = until + 3 * STAT_DIAG_TIME;
+}
+
 /* Some modules are plugged in only after the start, more often those that are to be learned from.
  */
 void faults_reset(void)
@@ -50,9 +57,16 @@ void faults_reset(void)
         choose_among(module_faults, rarity);
         choose_among(host_faults, world.slot_count > 8 ? 2 : rarity);
     }
-    EACH_SLOT (slot)
-        if (one_in(slot->learns ? 3 : 20))
-            faults_vanish(slot, between(MS(500), MS(12000)));
+    EACH_SLOT (slot) {
+        if (!one_in(slot->learns ? 2 : 20))
+            continue;
+
+        nanos until = between(MS(500), MS(12000));
+
+        faults_vanish(slot, until);
+        if (slot->learns && slot->items > 0)
+            faults_plan(hold_outputs, slot, until - MS(100));
+    }
 }
 
 /* The judges must have seen all that went before, since a fault changes what they expect. */

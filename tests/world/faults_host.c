@@ -134,6 +134,7 @@ static void lose_field_port(struct slot *slot, nanos until)
         if (each->line != line)
             continue;
         each->health.logged_at = later(each->health.logged_at, line->closed_until);
+        each->health.unlogged = false;
         each->dealings.deaf = true;
         /* The gateway cannot know what has been swapped meanwhile (B8). */
         if (each->module->unit || !each->module->switches[SIM_RESET_STATUS])

@@ -110,6 +110,16 @@ static void swap(struct slot *slot, nanos until)
         faults_plan(insert_spare, slot, until + SWAP_TIME);
 }
 
+/* An analog output is left out, since a new range moves its terminals. */
+static void swap_for_worn(struct slot *slot, nanos until)
+{
+    if (slot->swapping || slot->model->family == SIM_ANALOG_OUT)
+        return;
+    swap(slot, world.now);
+    slot->worn_until = until + 2 * SWAP_TIME;
+    excuse(slot, TROUBLED, slot->worn_until);
+}
+
 static void undo_mistake(struct slot *slot, nanos until)
 {
     slot->swapping = false;
@@ -184,6 +194,7 @@ const struct fault module_faults[] = {
     {"a module's reset", reset, 3, 0},
     {"a reset and a lost reply", reset_unheard, 2, 0},
     {"a spare module", swap, 2, MS(2000)},
+    {"a spare whose EEPROM takes no store", swap_for_worn, 1, MS(10000)},
     {"a wrong module", swap_wrongly, 1, MS(2000)},
     {"a trip", trip, 2, 0},
     {"a channel beyond its range", leave_range, 4, MS(6000)},

@@ -62,6 +62,7 @@ static void settle(struct slot *slot)
     diagnosis_check_told(slot);
     slot->health.standing = SOUND;
     slot->spoiled_stores = 0;
+    slot->dealings.gone_since = 0;
     slot->dealings.deaf = slot->dealings.misled = slot->fresh = false;
     EACH (terminal, terminal, slot->terminals, slot->items)
         delays_restart(slot, terminal);

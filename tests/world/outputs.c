@@ -156,9 +156,10 @@ static void judge_change(struct slot *slot, unsigned item, int32_t value)
         diagnosis_note_unasked(slot);
     if (aim && !aim->ordered && slot->health.standing < TROUBLED)
         put_to_test(RULE_2);
-    if (ordered && slot->learned_late && is_analog(slot))
+    if (ordered && slot->learned_at && is_analog(slot))
         put_to_test(B9);
-    slot->learned_late = slot->learned_late && !ordered;
+    if (ordered)
+        slot->learned_at = slot->dealings.gone_since = 0;
     slot->driven = slot->driven || ordered;
     *terminal = (struct terminal){value, ordered || (restored && !excused) ? world.run : 0,
                                   .behind_since = NEVER};
@@ -208,6 +209,15 @@ static void judge_counts(struct slot *slot)
         feeding_judge_feed(slot);
 }
 
+/* All but a spare's new address. */
+static void undo_store(const struct slot *slot)
+{
+    unsigned address = slot->module->eeprom.address;
+
+    memcpy(&slot->module->eeprom, &slot->eeprom, sizeof(slot->eeprom));
+    slot->module->eeprom.address = address;
+}
+
 void outputs_watch(struct slot *slot)
 {
     const struct sim_module *module = slot->module;
@@ -219,6 +229,8 @@ void outputs_watch(struct slot *slot)
     else if (module->counts.output_changes != slot->counts.output_changes ||
              module->counts.eeprom_writes != slot->counts.eeprom_writes)
         fail(RULE_9, slot, "the %s that stands in its place is not left alone", module->spelling);
+    if (world.now < slot->worn_until && module->counts.eeprom_writes != slot->counts.eeprom_writes)
+        undo_store(slot);
     if (module->eeprom.watchdog_on && !slot->eeprom.watchdog_on)
         slot->guarded_at = world.now;
     remember(slot);

@@ -38,6 +38,7 @@ static const struct kind kinds[] = {
     {"i-87024",  "i-87028C", false, 1, 0, {{0x32, 0, 10000}, {0x31, 4000, 20000}}},
     {"i-87022",  "i-87026", false, 2, 0, {{2, 0, 10000}, {1, 4000, 20000}}},
     {"i-87026",  "i-87022", false, 3, 0, {{2, 0, 10000}, {1, 4000, 20000}}},
+    {"i-87026",  "i-87024", false, 3, 0, {{2, 0, 10000}, {1, 4000, 20000}}},
     {"i-87028C", "i-87024", false, 1, 0, {{0, 0, 20000}, {1, 4000, 20000}}},
     {"i-87082",  "i-87055", false, 1, 0, {{0x50, 0, 0}, {0x50, 0, 0}}},
     {"i-8055",   "i-8054",  false, NO_SCALES},
@@ -192,7 +193,9 @@ static void plan_setting(const struct slot *slot, struct setting *setting)
 
     setting->scale = &slot->kind->scales[roll(2)];
     setting->diagnosis = one_in(2);
-    setting->format = roll(slot->kind->formats);
+    /* A learned output is hardest to decode in its last format, where hex has no sign. */
+    setting->format = slot->learns && slot->items > 0 && !one_in(4) ? slot->kind->formats - 1
+                                                                    : roll(slot->kind->formats);
     setting->slew = slews && one_in(4) ? 9 + roll(3) : 0;
     setting->on_failure = slot->model->family == SIM_COUNTER ? CLEARS : roll(3);
     setting->substitute = UINT_MAX - roll(1000);

@@ -97,6 +97,7 @@ struct dealings {
     bool misled;      /* another module's late reply has stood in for its own; see traffic.c */
     unsigned asks;    /* requests since it was pulled out */
     nanos missed_at, asked_at, lost_at;
+    nanos gone_since;   /* it was lost then, and has not taken a master's value since; else 0 */
     nanos busy_until;   /* with a late reply */
     uint8_t asked[256]; /* how often, by the hash of each kind of request, since this time: */
     nanos asked_since;
@@ -146,9 +147,11 @@ struct slot {
     unsigned index, tag, address, items;
     uint32_t power_on_wish; /* 0 for none */
     bool learns;            /* the .conf leaves its range, format and slew rate to the module */
-    bool learned, learned_late;
+    bool learned;
+    nanos learned_at; /* while its master was sending, until it takes a value; else 0 */
 
     bool swapping;
+    nanos worn_until; /* its EEPROM takes no store */
     char balks_at[3]; /* the lead and letter of the commands that it refuses or leaves unanswered */
     bool balks_silently;
     nanos balked_at; /* at a request for a setting */
@@ -234,7 +237,7 @@ struct line {
     nanos waste;           /* the time of all wasted exchanges */
     unsigned surprises;    /* time-outs that the gateway could not have foreseen */
     unsigned disturbances; /* those of late that are not for a lost module */
-    nanos surprised_at, disturbed_until, intruded_at;
+    nanos surprised_at, stored_at, disturbed_until, intruded_at;
 
     nanos fed_at, needs_food_since;
     nanos safe_since; /* no station on it follows a master; else NEVER */

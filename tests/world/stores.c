@@ -135,6 +135,7 @@ void stores_judge(struct slot *slot)
         !has_just_woken(slot))
         fail(RULE_5, slot, "%s writes its EEPROM with what it held", request);
     judge_values(slot);
+    traffic_note_store(slot->line);
     put_to_test(RULE_5);
     if (store->count == 2)
         put_to_test(B8);

@@ -59,6 +59,8 @@ static void note_loss(struct slot *lost)
             if (slot->line == lost->line && slot->health.standing == SOUND && has_inputs(slot))
                 put_to_test(B5);
     excuse(lost, TROUBLED, world.now);
+    if (!lost->dealings.gone_since)
+        lost->dealings.gone_since = world.now;
 }
 
 /*
@@ -80,21 +82,37 @@ static void note_miss(struct slot *slot)
 }
 
 /*
- * The gateway learns that a module has gone only by waiting for it once, and the same goes for each
- * exchange on a disturbed line, or with a module that only misses now and then. Lost modules excuse
- * nothing. If the others outnumber B5's three time-outs, healthy inputs may be reported; but they
- * still must not pass for good when they are old.
+ * B5 leaves room for three time-outs in the life of a reading. If passing losses, or those and a
+ * store, take more, healthy inputs may be reported; but they still must not pass for good when they
+ * are old. Lost modules and stores alone excuse nothing.
  */
-static void note_surprise(struct line *line, bool counts)
+static void weigh_losses(const struct line *line)
+{
+    nanos age = line->figures.input_age;
+    nanos store = world.now < line->stored_at + age ? line->sim.conf.store_time : 0;
+
+    if (world.now <= line->surprised_at + age && line->disturbances > 0 &&
+        line->disturbances * line->timeout + store > SPARE_TIME_OUTS * line->timeout)
+        excuse_inputs(line, world.now);
+}
+
+void traffic_note_store(struct line *line)
+{
+    line->stored_at = world.now + line->sim.conf.store_time;
+    weigh_losses(line);
+}
+
+/* The gateway learns that an exchange has failed only by waiting for it. */
+static void note_surprise(struct line *line, bool passing)
 {
     line->surprises++;
-    if (!counts)
+    if (!passing)
         return;
     if (world.now > line->surprised_at + line->figures.input_age)
         line->disturbances = 0;
     line->surprised_at = world.now;
-    if (++line->disturbances > SPARE_TIME_OUTS)
-        excuse_inputs(line, world.now);
+    line->disturbances++;
+    weigh_losses(line);
 }
 
 static void spoil(struct line *line, bool reply_only)
