@@ -58,6 +58,8 @@ static struct store_count *count_of(struct slot *slot)
 
     snprintf(setting, sizeof(setting), "%c%.*s", request[0], naming_len(slot, request[0], body),
              body);
+    if (slot->module->eeprom.address != slot->eeprom.address)
+        snprintf(setting, sizeof(setting), "address");
     EACH (store_count, store, slot->stores, STORED_SETTINGS) {
         if (!store->setting[0])
             memcpy(store->setting, setting, sizeof(setting));
