@@ -58,6 +58,8 @@ static struct store_count *count_of(struct slot *slot)
 
     snprintf(setting, sizeof(setting), "%c%.*s", request[0], naming_len(slot, request[0], body),
              body);
+    if (slot->module->eeprom.address != slot->eeprom.address)
+        snprintf(setting, sizeof(setting), "address");
     EACH (store_count, store, slot->stores, STORED_SETTINGS) {
         if (!store->setting[0])
             memcpy(store->setting, setting, sizeof(setting));
@@ -135,6 +137,7 @@ void stores_judge(struct slot *slot)
         !has_just_woken(slot))
         fail(RULE_5, slot, "%s writes its EEPROM with what it held", request);
     judge_values(slot);
+    traffic_note_store(slot->line);
     put_to_test(RULE_5);
     if (store->count == 2)
         put_to_test(B8);
