@@ -108,6 +108,17 @@ static void note_starving(struct line *line)
         line->starved_until = world.now + one_exchange(line);
 }
 
+/* When a rightful gap has all but reached the watchdog time, any module may have tripped. */
+static void note_lapse(const struct line *line)
+{
+    if (world.now > line->starved_until ||
+        world.now + one_exchange(line) < line->fed_at + line->watchdog)
+        return;
+    EACH_SLOT (slot)
+        if (slot->line == line && is_guarded(slot))
+            excuse(slot, DOUBTED, world.now);
+}
+
 void feeding_tick(struct line *line)
 {
     bool needed = false;
@@ -117,6 +128,7 @@ void feeding_tick(struct line *line)
     line->needs_food_since = needed ? earlier(line->needs_food_since, world.now) : NEVER;
     check_gap(line);
     note_starving(line);
+    note_lapse(line);
 }
 
 /* The gateway has sent ~**, and a fault has kept it from the module. */
