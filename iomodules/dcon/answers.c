@@ -17,8 +17,8 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
 
     if (drives(errand))
         dcon_outputs_sent(&module->outputs, &errand->request);
-    if (errand->asker == DCON_FOR_CHECKS)
-        dcon_checks_sent(&module->checks, dcon_model(module), now);
+    if (module->presence.state == DCON_PRESENT)
+        module->retries.asked_at = now;
     if (for_setup)
         dcon_setup_sent(&module->setup, &errand->request, now);
     /*
@@ -37,6 +37,18 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
     }
 }
 
+/* The last try is always for the name, which tells a module that has gone from a failing command.
+ */
+static bool is_worth_repeating(const struct dcon_errand *errand)
+{
+    const struct dcon_module *module = errand->module;
+
+    return errand->asker != DCON_FOR_IDENTITY && module->activity == DCON_RUNNING &&
+           module->device.support[errand->request.command] == DCON_SUPPORTED &&
+           module->retries.tries < DCON_QUICK_TRIES &&
+           module->presence.misses < module->conf->retries;
+}
+
 /* The first repeats keep their place in the queue. One that keeps failing goes to the back. */
 static void queue_again(const struct dcon_errand *errand, nanos now)
 {
@@ -44,6 +56,7 @@ static void queue_again(const struct dcon_errand *errand, nanos now)
     struct dcon_retries *retries = &module->retries;
 
     retries->ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
+    retries->repeats = is_worth_repeating(errand) ? errand->job : DCON_JOB_RETRY;
     retries->queued_at = errand->brief || retries->timeouts >= DCON_QUICK_TRIES
                              ? now
                              : earlier(retries->failed_at, module->inputs.ready_at);
@@ -75,7 +88,7 @@ static void take_name(const struct dcon_errand *errand, const struct dcon_answer
     if (naming == DCON_NO_NAME)
         miss(errand, answer->now);
     else if (naming != DCON_HALF_NAME)
-        dcon_module_witness(module, naming == DCON_OWN_NAME ? DCON_NAMED : DCON_MISNAMED,
+        dcon_module_witness(module, naming == DCON_OWN_NAME ? DCON_HEARD : DCON_MISNAMED,
                             answer->now);
     /* Someone may be putting another module in its place, so any sign of one ends the rounds. */
     if (module->activity == DCON_AWAY && answer->now < module->release.until &&
@@ -114,6 +127,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     return true;
 }
 
+/* The answer to a repeat may be the late one to the first request, and so as old as that. */
 static bool take_poll(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;
@@ -121,7 +135,7 @@ static bool take_poll(const struct dcon_errand *errand, const struct dcon_answer
     bool is_first = module->inputs.position == 0;
 
     if (!dcon_inputs_take(&module->inputs, &module->device, &errand->request, answer->data,
-                          answer->asked_at, answer->chars))
+                          module->retries.asked_at, answer->chars))
         return false;
     if (is_first && model->family == FAMILY_DIGITAL && model->outputs > 0)
         take_read_back(module, &errand->request, answer->data, answer->now);
@@ -160,6 +174,7 @@ static bool hand_over(const struct dcon_errand *errand, const struct dcon_answer
     case DCON_FOR_INPUTS:
         return take_poll(errand, answer);
     case DCON_FOR_CHECKS:
+        dcon_checks_done(&module->checks, dcon_model(module), answer->now);
         return !data || take_check(module, request, data, answer->now);
     case DCON_FOR_CONTROL:
         if (!data)
@@ -174,9 +189,12 @@ static bool hand_over(const struct dcon_errand *errand, const struct dcon_answer
 static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;
+    bool was_repeat = module->presence.state == DCON_IN_DOUBT;
 
     if (!hand_over(errand, answer))
         return false;
+    if (was_repeat && module->activity == DCON_RUNNING)
+        dcon_module_witness(module, DCON_HEARD, answer->now);
     if (drives(errand))
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
     module->retries.tries = module->retries.timeouts = 0;
@@ -202,7 +220,8 @@ static void do_without(const struct dcon_errand *errand, struct dcon_answer answ
     hand_over(errand, &answer);
 }
 
-/* Between two tries the module has given its name, so it is the command that fails. */
+/* The module has given its name meanwhile, or will be lost first. So it is the command that fails.
+ */
 static void count_failure(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;

@@ -9,7 +9,7 @@ struct dcon_answer {
     enum dcon_outcome outcome;
     const char *data;
     size_t chars; /* both ways */
-    nanos asked_at, now;
+    nanos now;
 };
 
 void dcon_errand_sent(const struct dcon_errand *errand, nanos now);

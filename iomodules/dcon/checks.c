@@ -53,7 +53,7 @@ bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *devic
     return ask_step(POWER, device, request);
 }
 
-void dcon_checks_sent(struct dcon_checks *checks, const struct model *model, nanos now)
+void dcon_checks_done(struct dcon_checks *checks, const struct model *model, nanos now)
 {
     checks->step++;
     if (!checks->urgent)

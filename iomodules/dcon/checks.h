@@ -23,6 +23,6 @@ void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now);
  */
 bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *device, nanos now,
                      struct dcon_request *request);
-void dcon_checks_sent(struct dcon_checks *checks, const struct model *model, nanos now);
+void dcon_checks_done(struct dcon_checks *checks, const struct model *model, nanos now);
 
 #endif

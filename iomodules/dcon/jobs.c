@@ -107,10 +107,15 @@ static void offer_away(const struct dcon_module *module, nanos now, nanos ready_
     }
 }
 
-void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+static void offer_nothing(nanos ready_at[DCON_JOBS])
 {
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         ready_at[job] = NEVER;
+}
+
+void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
+{
+    offer_nothing(ready_at);
     if (module->release.left)
         ready_at[DCON_JOB_OUTPUT] = module->release.round_at;
     else if (module->activity == DCON_AWAY)
@@ -191,7 +196,7 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
     if (!dcon_checks_ask(&module->checks, &module->device, now, &errand->request))
         return false;
     if (errand->request.command == DCON_READ_NAME) {
-        dcon_checks_sent(&module->checks, dcon_model(module), now);
+        dcon_checks_done(&module->checks, dcon_model(module), now);
         dcon_jobs_ask_name(errand);
     }
     return true;
@@ -221,6 +226,22 @@ static bool ask_running(struct dcon_errand *errand, nanos now)
     return true;
 }
 
+/* A job is worked out anew for its repeat, and may no longer be there. */
+static bool becomes_repeat(struct dcon_errand *errand)
+{
+    struct dcon_module *module = errand->module;
+    enum dcon_job job = module->retries.repeats;
+    nanos ready_at[DCON_JOBS];
+
+    if (errand->job != DCON_JOB_RETRY || job == DCON_JOB_RETRY)
+        return false;
+    offer_nothing(ready_at);
+    offer_present(module, module->retries.ready_at, ready_at);
+    module->retries.repeats = DCON_JOB_RETRY;
+    errand->job = ready_at[job] != NEVER ? job : DCON_JOB_RETRY;
+    return errand->job == job;
+}
+
 bool dcon_jobs_ask(struct dcon_errand *errand, struct dcon_search_limits limits, nanos now)
 {
     struct dcon_module *module = errand->module;
@@ -231,7 +252,7 @@ bool dcon_jobs_ask(struct dcon_errand *errand, struct dcon_search_limits limits,
         ask_release(errand);
     else if (module->activity == DCON_AWAY)
         ask_away(errand, limits, now);
-    else if (module->presence.state != DCON_PRESENT)
+    else if (module->presence.state != DCON_PRESENT && !becomes_repeat(errand))
         ask_in_doubt(errand, now);
     else if (errand->job == DCON_JOB_SAFE)
         dcon_outputs_write(&module->outputs, &module->device, &errand->request);

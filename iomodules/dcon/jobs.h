@@ -5,19 +5,6 @@
 
 #include "iomodules/dcon/duty.h"
 
-enum dcon_job {
-    DCON_JOB_SAFE,
-    DCON_JOB_OUTPUT, /* also what it takes to get control of the terminals */
-    DCON_JOB_RETRY,
-    DCON_JOB_SETUP,
-    DCON_JOB_CONFIRM,
-    DCON_JOB_POLL,
-    DCON_JOB_CHECK,
-    DCON_JOB_VISIT,  /* a quick call at a module that is away */
-    DCON_JOB_SEARCH, /* a thorough one */
-    DCON_JOBS
-};
-
 /* Whom the answer is for. */
 enum dcon_asker {
     DCON_FOR_IDENTITY,

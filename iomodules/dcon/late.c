@@ -10,11 +10,13 @@ void dcon_late_name(struct dcon_late *late, unsigned address, nanos now)
     late->any_until = late->by_address[address].name_until = now + LATEST_REPLY;
 }
 
-void dcon_late_data(struct dcon_late *late, unsigned address, struct dcon_shape shape, nanos now)
+void dcon_late_data(struct dcon_late *late, unsigned address, const void *asker,
+                    struct dcon_shape shape, nanos now)
 {
     struct dcon_owed *owed = &late->by_address[address];
     bool widens = now < owed->bare_until;
 
+    owed->asker = now >= owed->data_until || owed->asker == asker ? asker : NULL;
     late->any_until = owed->data_until = now + LATEST_REPLY;
     if (!shape.bare)
         return;
@@ -33,9 +35,11 @@ void dcon_late_settled(struct dcon_late *late, unsigned address)
     late->by_address[address] = (struct dcon_owed){0};
 }
 
-bool dcon_late_owes(const struct dcon_late *late, unsigned address, nanos now)
+bool dcon_late_owes(const struct dcon_late *late, unsigned address, const void *repeater, nanos now)
 {
-    return now < late->by_address[address].data_until;
+    const struct dcon_owed *owed = &late->by_address[address];
+
+    return now < owed->data_until && !(repeater && repeater == owed->asker);
 }
 
 /* Some bare replies start with "!" too, and their first digits may look like an address. */
@@ -47,7 +51,7 @@ static bool could_be_addressed(const struct dcon_late *late, const char *reply, 
            now < later(late->by_address[from].name_until, late->by_address[from].data_until);
 }
 
-bool dcon_late_could_be(const struct dcon_late *late, const char *reply, nanos now)
+bool dcon_late_could_be(const struct dcon_late *late, const char *reply, unsigned asked, nanos now)
 {
     size_t len = strlen(reply + 1);
 
@@ -59,7 +63,8 @@ bool dcon_late_could_be(const struct dcon_late *late, const char *reply, nanos n
         const struct dcon_owed *owed = &late->by_address[i];
         bool declines = len == 0 && reply[0] != '>';
 
-        if (now < owed->bare_until && (declines || (len >= owed->least && len <= owed->most)))
+        if (i != asked && now < owed->bare_until &&
+            (declines || (len >= owed->least && len <= owed->most)))
             return true;
     }
     return false;

@@ -66,7 +66,7 @@ static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *er
     const struct dcon_module *module = errand->module;
 
     return module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES &&
-           module->retries.failures[errand->request.command] == 0 &&
+           (module->retries.tries > 0 || module->retries.failures[errand->request.command] == 0) &&
            !dcon_writes_eeprom(errand->request.command) &&
            dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now);
 }
@@ -120,8 +120,9 @@ static bool prepare(struct dcon_line *line, struct dcon_errand *errand, bool dri
         limits = dcon_schedule_limits(line->first, module, driving);
     if (!dcon_jobs_ask(errand, limits, now))
         return false;
-    if (module->presence.state == DCON_PRESENT && errand->asker != DCON_FOR_RELEASE &&
-        dcon_late_owes(&line->late, errand->request.address, now))
+    if (dcon_is_at_work(module) && errand->asker != DCON_FOR_RELEASE &&
+        dcon_late_owes(&line->late, errand->request.address,
+                       module->presence.state == DCON_IN_DOUBT ? module : NULL, now))
         dcon_jobs_ask_name(errand);
     return true;
 }
@@ -187,7 +188,8 @@ static void note_late_reply(struct dcon_line *line, enum dcon_outcome outcome, n
     else if (outcome >= DCON_MISFIT && names)
         dcon_late_name(&line->late, request->replier, now);
     else if (outcome >= DCON_MISFIT)
-        dcon_late_data(&line->late, request->replier, line->exchange.shape, now);
+        dcon_late_data(&line->late, request->replier, line->errand.module, line->exchange.shape,
+                       now);
 }
 
 static void note_pace(struct dcon_line *line, const struct dcon_answer *answer)
@@ -208,7 +210,7 @@ static void conclude(struct dcon_line *line, nanos now)
 {
     const struct dcon_exchange *exchange = &line->exchange;
     struct dcon_answer answer = {exchange->outcome, exchange->data,
-                                 line->asked_len + exchange->reply_len, line->asked_at, now};
+                                 line->asked_len + exchange->reply_len, now};
     bool was_away = line->errand.module->activity == DCON_AWAY;
 
     note_pace(line, &answer);

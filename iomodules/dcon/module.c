@@ -18,7 +18,8 @@ static void begin_setup(struct dcon_module *module, nanos now)
 {
     dcon_setup_restart(&module->setup, now);
     dcon_outputs_forget(&module->outputs);
-    module->retries = (struct dcon_retries){.failed_at = now, .ready_at = now};
+    module->retries =
+        (struct dcon_retries){.repeats = DCON_JOB_RETRY, .failed_at = now, .ready_at = now};
     module->hold_until = 0;
     begin(module, DCON_SETTING_UP, now);
 }
@@ -50,7 +51,7 @@ static void adopt_settings(struct dcon_module *module)
 {
     dcon_setup_adopt(&module->setup);
     module->inputs = (struct dcon_inputs){.interval = module->inputs.interval};
-    module->outputs = (struct dcon_outputs){0};
+    module->outputs = (struct dcon_outputs){.masters = module->outputs.masters};
     memset(module->status.report.faults, 0, sizeof(module->status.report.faults));
     dcon_module_publish(module);
 }
@@ -216,6 +217,8 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
     if (before == DCON_PRESENT)
         module->retries.failed_at = now;
+    if (event == DCON_HEARD)
+        module->retries.tries = 0;
     if (event == DCON_MISNAMED)
         report_wrong(module, now);
     else if (module->presence.state == DCON_LOST && before != DCON_LOST)

@@ -33,6 +33,19 @@ enum dcon_activity {
     DCON_RESTING /* it has refused something, and is tried again later */
 };
 
+enum dcon_job {
+    DCON_JOB_SAFE,
+    DCON_JOB_OUTPUT, /* also what it takes to get control of the terminals */
+    DCON_JOB_RETRY,
+    DCON_JOB_SETUP,
+    DCON_JOB_CONFIRM,
+    DCON_JOB_POLL,
+    DCON_JOB_CHECK,
+    DCON_JOB_VISIT,  /* a quick call at a module that is away */
+    DCON_JOB_SEARCH, /* a thorough one */
+    DCON_JOBS
+};
+
 enum {
     DCON_QUICK_TRIES = 3 /* two failures in a row prove nothing */
 };
@@ -40,8 +53,10 @@ enum {
 /* The failures that a module has not yet made up for. */
 struct dcon_retries {
     uint8_t failures[DCON_COMMANDS];
-    unsigned tries;    /* that have failed since the last piece of work, also those cut short */
-    unsigned timeouts; /* those of them that have had their full time */
+    unsigned tries;        /* that have failed in a row, also those cut short */
+    unsigned timeouts;     /* full ones since its last piece of work */
+    enum dcon_job repeats; /* the job that the next try is; DCON_JOB_RETRY for asking its name */
+    nanos asked_at;        /* the first request that has failed */
     nanos heard_at;
     nanos failed_at; /* the first in the present run of misses */
     nanos ready_at;  /* for the next try */

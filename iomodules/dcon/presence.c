@@ -3,7 +3,7 @@
 
 /* clang-format off */
 static const enum dcon_presence_state next[DCON_PRESENCE_STATES][DCON_PRESENCE_EVENTS] = {
-    /*                 named         misnamed    doubted        missed         gone */
+    /*                 heard         misnamed    doubted        missed         gone */
     [DCON_UNKNOWN]  = {DCON_PRESENT, DCON_WRONG, DCON_UNKNOWN,  DCON_UNKNOWN,  DCON_LOST},
     [DCON_PRESENT]  = {DCON_PRESENT, DCON_WRONG, DCON_IN_DOUBT, DCON_IN_DOUBT, DCON_LOST},
     [DCON_IN_DOUBT] = {DCON_PRESENT, DCON_WRONG, DCON_IN_DOUBT, DCON_IN_DOUBT, DCON_LOST},

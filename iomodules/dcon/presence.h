@@ -6,14 +6,14 @@
 enum dcon_presence_state {
     DCON_UNKNOWN, /* it has not been heard since the port was opened */
     DCON_PRESENT,
-    DCON_IN_DOUBT, /* it must give its name before anything else counts */
+    DCON_IN_DOUBT, /* it is asked again, and nothing else goes on */
     DCON_LOST,
     DCON_WRONG,
     DCON_PRESENCE_STATES
 };
 
 enum dcon_presence_event {
-    DCON_NAMED,    /* it has given its own name */
+    DCON_HEARD,    /* it has given its own name, or answered a repeat */
     DCON_MISNAMED, /* another model has given its name there, several times alike */
     DCON_DOUBTED,  /* there is a reason to ask, but no request has had its full time and failed */
     DCON_MISSED,   /* one has */

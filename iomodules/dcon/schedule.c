@@ -112,8 +112,8 @@ static bool wants_feeding(const struct dcon_module *module)
 /* Once its release is over, a lost module has either heard its safe values or missed the feeds. */
 static bool may_hold_masters(const struct dcon_module *module, nanos now)
 {
-    return module->outputs.masters && model_guards_itself(dcon_model(module)) &&
-           has_safe_values(&module->setup.settings) &&
+    return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
+           model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings) &&
            (module->activity != DCON_AWAY || now < module->release.until);
 }
 

@@ -12,7 +12,7 @@
 static enum dcon_presence_state after(const char *events, unsigned retries)
 {
     static const char letters[] = {
-        [DCON_NAMED] = 'n', [DCON_MISNAMED] = 'w', [DCON_DOUBTED] = 'd', [DCON_MISSED] = 'm', 0};
+        [DCON_HEARD] = 'n', [DCON_MISNAMED] = 'w', [DCON_DOUBTED] = 'd', [DCON_MISSED] = 'm', 0};
     struct dcon_presence presence = {0};
 
     for (; *events; events++)

@@ -115,3 +115,38 @@ Test(rack_repeats, a_module_is_lost_only_when_three_repeats_have_failed_too)
     WITHIN(MS(3000), vrack_has_fault());
     cr_assert_eq(MODULE(1)->faults.drop, 0);
 }
+
+static unsigned losses_in_a_row, requests_seen;
+
+static void lose_in_a_pattern(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    if (request[1] != '*')
+        MODULE(1)->faults.drop = requests_seen++ % (losses_in_a_row + 1) < losses_in_a_row;
+}
+
+static void stays_on_and_good(void)
+{
+    MUST(MODULE(1)->digital_out == 0xA5 && !vrack_has_fault());
+}
+
+/* Were every repeat a different request, such a pattern could hit the same one each time. */
+Test(rack_repeats, nor_do_losses_that_come_again_and_again)
+{
+    static const char *const models[] = {"i-87055", "i-87064", "i-8055"};
+
+    for (size_t i = 0; i < 2 * COUNT(models); i++) {
+        losses_in_a_row = 1 + i % 2;
+        vrack_about("%s, %u in a row", models[i / 2], losses_in_a_row);
+        vrack_start(.keys = LOCAL, SLOTS(models[i / 2]));
+        vrack_put(1, "A5");
+        vrack.line.on_request = lose_in_a_pattern;
+        vrack.watch = stays_on_and_good;
+        for (unsigned round = 0; round < 20; round++) {
+            sim_set_inputs(MODULE(1), round);
+            vrack_run(MS(500));
+            MUST(i / 2 == 1 || *vrack_inputs(1) == round);
+        }
+    }
+}
