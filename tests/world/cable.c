@@ -188,11 +188,8 @@ static void meet_faults(struct line *line, struct slot *slot)
     size_t letter_at = line->exchange.unit_slot < 0 ? HEAD_LEN : UNIT_HEAD_LEN;
 
     if (line->heard[0] == slot->balks_at[0] &&
-        (!slot->balks_at[1] || line->heard[letter_at] == slot->balks_at[1])) {
+        (!slot->balks_at[1] || line->heard[letter_at] == slot->balks_at[1]))
         *(slot->balks_silently ? &faults->drop : &faults->refuse) |= 1;
-        if (slot->balks_at[1] && strchr("246", slot->balks_at[1]))
-            slot->balked_at = world.now;
-    }
     if (faults->refuse || faults->late || faults->disconnected || !speaker(slot)->powered)
         traffic_spoil(line, false);
     else if (faults->drop || faults->garble || faults->corrupt)

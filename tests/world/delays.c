@@ -47,11 +47,16 @@ static _Noreturn void fail_wait(enum law law, const struct slot *slot, unsigned 
          slot->terminals[item].value, aims_latest(&slot->aims)->values[item], remark);
 }
 
-/* B3, and the time-outs that the gateway could not have foreseen. */
+/*
+ * B3, and the time-outs that the gateway could not have foreseen. No bound names a time for a value
+ * that has only changed, so that one also waits for all that faults have taken from the line.
+ */
 static nanos confirm_time(const struct slot *slot, const struct terminal *terminal)
 {
     const struct line *line = slot->line;
 
+    if (!terminal->misheard)
+        return line->figures.confirm_time + traffic_waste(line) - terminal->waste;
     return line->figures.confirm_time +
            (line->surprises - terminal->surprises) * line->figures.exchange;
 }
@@ -89,14 +94,16 @@ static bool can_die(const struct slot *slot, unsigned item)
 static void check_dying(const struct slot *slot, unsigned item)
 {
     const struct line *line = slot->line;
-    nanos since =
-        later(later(line->safe_since, slot->guarded_at), slot->terminals[item].behind_since);
+    nanos since = later(line->safe_since, slot->terminals[item].behind_since);
 
     /*
      * A module that was lost before may have missed its safe values and still hear ~**. To starve
      * it at each stop of the PLC would trip its neighbours (B7).
      */
     if (world.running && slot->dealings.gone_since && slot->dealings.gone_since < line->safe_since)
+        return;
+    /* Had the gateway died then, a watchdog that was still off would have done nothing. */
+    if (slot->guarded_at > line->safe_since)
         return;
     if (slot->module->switches[SIM_POLLING_FEEDS])
         since = later(since, slot->dealings.asked_at);

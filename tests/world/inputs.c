@@ -202,8 +202,9 @@ static void judge_age(const struct reading *reading, nanos asked_at)
     const struct slot *slot = reading->slot;
     const struct line *line = slot->line;
     nanos age = asked_at - reading->held_until;
-    nanos limit = line->figures.input_age +
-                  (slot->model->family == SIM_ANALOG_IN ? line->analog_interval : 0);
+    nanos limit =
+        later(line->figures.input_age, world.now < line->old_until ? line->old_input_age : 0) +
+        (slot->model->family == SIM_ANALOG_IN ? line->analog_interval : 0);
 
     if (reading->held_until != NEVER && !slot->dealings.misled && exceeds(RECORD_AGE, age, limit))
         fail(is_beyond(&slot->signals[reading->oldest]) ? B6 : B5, slot,

@@ -92,6 +92,7 @@ struct dealings {
     unsigned misses;  /* in a row, or so close together that they can starve a reading */
     unsigned unheard; /* requests in a row that certainly got no reply */
     bool missing;     /* the last exchange failed */
+    bool owing;       /* it has only given its name since */
     bool was_sound;   /* before the first of those unheard */
     bool deaf;        /* it may have missed a command since it was last sound */
     bool misled;      /* another module's late reply has stood in for its own; see traffic.c */
@@ -154,7 +155,6 @@ struct slot {
     nanos worn_until; /* its EEPROM takes no store */
     char balks_at[3]; /* the lead and letter of the commands that it refuses or leaves unanswered */
     bool balks_silently;
-    nanos balked_at; /* at a request for a setting */
 
     struct health health;
     struct dealings dealings;
@@ -166,7 +166,7 @@ struct slot {
     struct aims aims, safes;
     struct terminal terminals[ITEMS];
     struct store_count stores[STORED_SETTINGS];
-    unsigned spoiled_stores; /* since it was last sound */
+    unsigned spoiled_stores, spoiled_reads; /* of settings, since it was last sound */
 
     /* The module as it was last looked at. */
     struct sim_counts counts;
@@ -204,7 +204,7 @@ struct exchange {
     bool spoiled;           /* by a fault of the plant's */
     bool own_failed;        /* the module's own reply is missing or damaged */
     bool unheard;           /* it is certainly missing */
-    bool wasted;            /* spoiled, or spent on a module in trouble */
+    bool wasted;            /* spoiled, spent on a module in trouble, or on a name after a fault */
 };
 
 /* Bytes that the gateway has not just asked for: a late reply, or a second host's exchange. */
@@ -225,6 +225,7 @@ struct line {
     nanos watchdog, timeout, analog_interval;
     bool takes_spares;
     struct figures figures;
+    nanos old_input_age, old_until; /* readings from before a change of settings have that bound */
 
     nanos hung_until, closed_until, noisy_until;
     unsigned to_mishear, to_intrude; /* how many of the next fitting requests */
@@ -237,7 +238,7 @@ struct line {
     nanos waste;           /* the time of all wasted exchanges */
     unsigned surprises;    /* time-outs that the gateway could not have foreseen */
     unsigned disturbances; /* those of late that are not for a lost module */
-    nanos surprised_at, stored_at, disturbed_until, intruded_at;
+    nanos spoiled_at, surprised_at, stored_at, disturbed_until, intruded_at;
 
     nanos fed_at, needs_food_since;
     nanos safe_since; /* no station on it follows a master; else NEVER */

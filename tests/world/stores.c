@@ -78,14 +78,12 @@ static bool is_hidden(const struct slot *slot, const char *setting)
 {
     const struct sim_module *module = slot->module;
 
-    if (slot->balked_at > slot->health.excused_from)
+    if (slot->spoiled_reads > HARMLESS_MISSES)
         return true;
     if (strcmp(setting, WATCHDOG) == 0)
         return module->switches[SIM_SHORT_WATCHDOG_REPLY];
     return strncmp(setting, "~5", 2) == 0 && slot->model->outputs > 16 &&
-           (!module->switches[SIM_WIDE_COMMANDS] ||
-            (slot->dealings.misses > RETRIES &&
-             slot->dealings.missed_at >= slot->health.excused_from));
+           !module->switches[SIM_WIDE_COMMANDS];
 }
 
 /* The power has failed between a write and its store, which then takes the power-on value. */

@@ -11,8 +11,8 @@
 #include "tests/world/judges.h"
 
 enum {
-    HARMLESS_MISSES = 2, /* B1 */
-    SPARE_TIME_OUTS = 3  /* B5 */
+
+    SPARE_TIME_OUTS = 3 /* B5 */
 };
 
 void traffic_reset(struct line *line)
@@ -32,6 +32,16 @@ bool traffic_is_for(const struct exchange *exchange, const struct slot *slot)
 {
     return exchange == &slot->line->exchange && shares_address(slot->line, slot) &&
            (exchange->unit_slot < 0 || exchange->unit_slot == slot->module->slot);
+}
+
+static bool asks(const struct exchange *exchange, const char *command)
+{
+    return exchange->request[0] == command[0] && exchange->request[3] == command[1];
+}
+
+static bool asks_name(const struct exchange *exchange)
+{
+    return asks(exchange, "$M") || asks(exchange, "$T");
 }
 
 static nanos longest_wait(const struct line *line)
@@ -65,15 +75,16 @@ static void note_loss(struct slot *lost)
 
 /*
  * A third miss may leave the inputs overdue, and after RETRIES repeats the module is lost. Misses
- * with good replies between them count together while they fall within the age of one reading.
+ * with good replies between them count together while they fall within the age of one reading, or
+ * while those replies are only names.
  */
 static void note_miss(struct slot *slot)
 {
     struct dealings *dealings = &slot->dealings;
 
-    if (!dealings->missing && world.now > dealings->missed_at + slot->line->figures.input_age)
+    if (!dealings->owing && world.now > dealings->missed_at + slot->line->figures.input_age)
         dealings->misses = 0;
-    dealings->missing = true;
+    dealings->missing = dealings->owing = true;
     dealings->missed_at = world.now;
     if (++dealings->misses > RETRIES)
         note_loss(slot);
@@ -135,11 +146,15 @@ static void spoil(struct line *line, bool reply_only)
             stores_forget(slot);
         else if (slot->health.standing == TROUBLED && commands_is_store(slot, exchange->request))
             slot->spoiled_stores++;
+        else if (slot->health.standing == TROUBLED)
+            slot->spoiled_reads +=
+                asks(exchange, "~2") || asks(exchange, "~4") || asks(exchange, "$6");
         note_miss(slot);
     }
     if (!exchange->spoiled && (first || disturbed || passing))
         note_surprise(line, disturbed || passing);
     exchange->spoiled = exchange->wasted = true;
+    line->spoiled_at = world.now;
     exchange->over_at = exchange->out_at + longest_wait(line);
 }
 
@@ -168,6 +183,8 @@ static void close_dealings(const struct exchange *exchange, struct slot *slot)
     if (!exchange->spoiled && dealings->missing && slot->health.standing == SOUND)
         put_to_test(B1);
     dealings->missing = exchange->spoiled;
+    dealings->owing = exchange->spoiled || (dealings->owing && asks_name(exchange) &&
+                                            (has_inputs(slot) || slot->health.standing > SOUND));
     if (!exchange->unheard || !is_mute(slot) || dealings->misled)
         dealings->unheard = 0;
     else if (exchange->unit_slot == slot->module->slot && ++dealings->unheard == 1 + RETRIES)
@@ -183,7 +200,7 @@ static void open_dealings(struct line *line, struct slot *slot)
         slot->dealings.was_sound = slot->health.standing == SOUND;
     slot->dealings.asked_at = exchange->out_at;
     slot->dealings.asks++;
-    exchange->wasted = slot->health.standing == TROUBLED;
+    exchange->wasted = exchange->wasted || slot->health.standing == TROUBLED;
     exchange->unheard = is_mute(slot);
     if ((exchange->unheard && faults->drop != SIM_ALWAYS) || line->sim.cut ||
         faults->disconnected || world.now < slot->dealings.busy_until)
@@ -218,7 +235,10 @@ void traffic_send(struct line *line, const char *request, nanos end)
         .over_at = end + longest_wait(line),
     };
     snprintf(exchange->request, sizeof(exchange->request), "%.*s", (int)len, request);
-    exchange->wasted = exchange->address == SPARE_ADDRESS;
+    /* After a fault, a name may be needed to tell whose a reply is (rule 6). */
+    exchange->wasted = exchange->address == SPARE_ADDRESS ||
+                       (asks_name(exchange) && line->spoiled_at &&
+                        world.now < line->spoiled_at + line->figures.confirm_time);
     EACH_SLOT (slot)
         if (traffic_is_for(exchange, slot)) {
             diagnosis_note_request(slot, request);

@@ -20,7 +20,8 @@
 #define STAT_DIAG_TIME MS(5000) /* B7, beyond a healthy set-up */
 
 enum {
-    RETRIES = 3
+    RETRIES = 3,
+    HARMLESS_MISSES = 2 /* B1 */
 };
 
 enum service {
