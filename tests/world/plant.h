@@ -166,7 +166,9 @@ struct slot {
     struct aims aims, safes;
     struct terminal terminals[ITEMS];
     struct store_count stores[STORED_SETTINGS];
-    unsigned spoiled_stores, spoiled_reads; /* of settings, since it was last sound */
+    /* Since it was last sound: the most stores of one setting, and exchanges about settings that
+     * failed. */
+    unsigned most_stores, spoiled_stores, spoiled_reads;
 
     /* The module as it was last looked at. */
     struct sim_counts counts;

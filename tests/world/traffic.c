@@ -100,10 +100,11 @@ static void note_miss(struct slot *slot)
 static void weigh_losses(const struct line *line)
 {
     nanos age = line->figures.input_age;
+    nanos failure = char_times(line, sizeof("@01")) + line->timeout;
     nanos store = world.now < line->stored_at + age ? line->sim.conf.store_time : 0;
 
     if (world.now <= line->surprised_at + age && line->disturbances > 0 &&
-        line->disturbances * line->timeout + store > SPARE_TIME_OUTS * line->timeout)
+        line->disturbances * failure + store > SPARE_TIME_OUTS * line->timeout)
         excuse_inputs(line, world.now);
 }
 
