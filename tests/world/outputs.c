@@ -198,6 +198,7 @@ static void judge_counts(struct slot *slot)
     if (slot->was_reset && !slot->module->was_reset) {
         excuse(slot, TROUBLED, world.now);
         stores_forget(slot);
+        slot->fresh = true;
     }
     if (new->trips != old->trips)
         feeding_judge_trip(slot);

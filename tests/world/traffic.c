@@ -223,6 +223,7 @@ void traffic_send(struct line *line, const char *request, nanos end)
 {
     struct exchange *exchange = &line->exchange;
     size_t len = strlen(request) - (line->sim.conf.checksum ? 2 : 0);
+    nanos doubted_at = later(line->spoiled_at, line->intruded_at);
 
     line->waste = traffic_waste(line);
     EACH_SLOT (slot)
@@ -238,8 +239,7 @@ void traffic_send(struct line *line, const char *request, nanos end)
     snprintf(exchange->request, sizeof(exchange->request), "%.*s", (int)len, request);
     /* After a fault, a name may be needed to tell whose a reply is (rule 6). */
     exchange->wasted = exchange->address == SPARE_ADDRESS ||
-                       (asks_name(exchange) && line->spoiled_at &&
-                        world.now < line->spoiled_at + line->figures.confirm_time);
+                       (asks_name(exchange) && doubted_at && world.now < doubted_at + LATEST_REPLY);
     EACH_SLOT (slot)
         if (traffic_is_for(exchange, slot)) {
             diagnosis_note_request(slot, request);

@@ -16,6 +16,7 @@
 #define MASTER_TIMEOUT MS(2000)
 #define BUS_ALIVE_WITHIN MS(300)
 #define LONGEST_STORE MS(250)
+#define LATEST_REPLY MS(3000)   /* no simulated module is later */
 #define DIAGNOSIS_TIME MS(500)  /* B2 */
 #define STAT_DIAG_TIME MS(5000) /* B7, beyond a healthy set-up */
 
