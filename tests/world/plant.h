@@ -240,7 +240,7 @@ struct line {
     nanos waste;           /* the time of all wasted exchanges */
     unsigned surprises;    /* time-outs that the gateway could not have foreseen */
     unsigned disturbances; /* those of late that are not for a lost module */
-    nanos spoiled_at, surprised_at, stored_at, disturbed_until, intruded_at;
+    nanos spoiled_at, surprised_at, stored_at, named_at, disturbed_until, intruded_at;
 
     nanos fed_at, needs_food_since;
     nanos safe_since; /* no station on it follows a master; else NEVER */

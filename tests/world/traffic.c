@@ -93,18 +93,24 @@ static void note_miss(struct slot *slot)
 }
 
 /*
- * B5 leaves room for three time-outs in the life of a reading. If passing losses, or those and a
- * store, take more, healthy inputs may be reported; but they still must not pass for good when they
- * are old. Lost modules and stores alone excuse nothing.
+ * B5 leaves room for three time-outs in the life of a reading. A passing loss may cost more: other
+ * losses and a store can fall into that time, and while its reply may still come, each reading
+ * needs a name to prove it, which is a scan. Healthy inputs may then be reported; but they still
+ * must not pass for good when they are old. Lost modules and stores alone excuse nothing.
  */
 static void weigh_losses(const struct line *line)
 {
-    nanos age = line->figures.input_age;
-    nanos failure = char_times(line, sizeof("@01")) + line->timeout;
-    nanos store = world.now < line->stored_at + age ? line->sim.conf.store_time : 0;
+    nanos age = line->figures.input_age, lost = 0;
 
-    if (world.now <= line->surprised_at + age && line->disturbances > 0 &&
-        line->disturbances * failure + store > SPARE_TIME_OUTS * line->timeout)
+    if (line->disturbances == 0 || world.now > line->surprised_at + LATEST_REPLY)
+        return;
+    if (world.now <= line->surprised_at + age)
+        lost += line->disturbances * (char_times(line, sizeof("@01")) + line->timeout);
+    if (world.now < line->stored_at + age)
+        lost += line->sim.conf.store_time;
+    if (world.now < line->named_at + age)
+        lost += line->figures.input_scan;
+    if (lost > SPARE_TIME_OUTS * line->timeout)
         excuse_inputs(line, world.now);
 }
 
@@ -245,6 +251,10 @@ void traffic_send(struct line *line, const char *request, nanos end)
             diagnosis_note_request(slot, request);
             open_dealings(line, slot);
         }
+    if (asks_name(exchange)) {
+        line->named_at = world.now;
+        weigh_losses(line);
+    }
     traffic_watch(line);
 }
 
