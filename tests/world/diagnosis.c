@@ -36,7 +36,7 @@ static bool is_reported(const struct slot *slot, const struct project *project,
 /*
  * B7: how long a healthy set-up takes depends on all that is on the line, so it is watched. It goes
  * on while some module is asked what it has not been asked often since the last start, change of
- * settings or pause. A module that has missed replies of its own accord does not prolong it.
+ * settings or pause. A module that keeps missing replies of its own accord does not prolong it.
  */
 void diagnosis_note_request(struct slot *slot, const char *request)
 {
@@ -58,7 +58,8 @@ void diagnosis_note_request(struct slot *slot, const char *request)
     if (*count == MOST_READS)
         return;
     ++*count;
-    if (is_first || dealings->missed_at <= later(line->renewed_at, line->disturbed_until))
+    if (is_first || dealings->missed_at <= later(later(line->renewed_at, line->disturbed_until),
+                                                 world.now - line->figures.input_age))
         line->set_up_at = world.now;
 }
 
