@@ -95,7 +95,7 @@ static void check_watchdog(const struct dcon_conf *line, const struct line_load 
     else if (line->watchdog_ms > MOST_ADVISED_WATCHDOG_MS)
         group_warning(keys, "module_watchdog_ms",
                       "an output module that is missing at the start keeps the whole line waiting "
-                      "for %u ms; set module_watchdog_ms = %d or less to keep that within 5 s",
+                      "for %u ms before its set-up can go on; set module_watchdog_ms = %d or less",
                       line->watchdog_ms * 5 / 4, MOST_ADVISED_WATCHDOG_MS);
 }
 
@@ -106,11 +106,16 @@ static bool check_pace(const struct dcon_conf *line, const struct line_load *loa
     nanos life = dcon_input_life(line, scan);
     nanos output_time = dcon_output_time(line, scan, load->writes);
 
-    if (!dcon_outlasts_two_losses(line, scan))
+    if (scan.time > 0 && life > dcon_input_bound(line, scan))
         group_warning(keys, "baud",
-                      "at %u bit/s, an input may be %lld ms old and still count as good, and two "
-                      "lost replies may make it overdue; raise baud",
+                      "at %u bit/s, an input may be %lld ms old and still count as good; raise "
+                      "baud if that is too long",
                       line->baud, whole_ms(life, MS(10)));
+    else if (!dcon_outlasts_two_losses(line, scan))
+        group_warning(keys, "baud",
+                      "at %u bit/s, two lost replies in a row may make an input overdue, which "
+                      "raises a diagnosis; raise baud",
+                      line->baud);
     else if (output_time > dcon_output_bound(scan, load->writes))
         group_warning(keys, "baud",
                       "at %u bit/s, the inputs leave so little of this line that an output may "
@@ -154,7 +159,8 @@ static nanos worst_safe_time(const struct dcon_conf *line, const struct line_loa
 
     if (load->stations > 1)
         return writing + polls + writing / dcon_feed_gap(line) * dcon_feed_time(line);
-    return later(earlier(writing, MS(line->watchdog_ms)), in_hand + load->unguarded_time);
+    return later(earlier(writing, MS(line->watchdog_ms)),
+                 load->unguarded_time ? in_hand + load->unguarded_time : 0);
 }
 
 /* A watchdog runs from the last feed, which may have had to wait for an exchange. */
@@ -163,14 +169,20 @@ static nanos longest_pause(const struct dcon_conf *line, const struct line_load 
     return later(MS(line->watchdog_ms) - dcon_feed_gap(line) - load->longest_exchange, MS(10));
 }
 
-static void describe_times(const struct dcon_conf *line, const struct line_load *load,
-                           struct text *lines)
+static void describe_scan(const struct line_load *load, struct text *lines)
 {
     text_add(lines, "scan time of this DCON line: about %.1f ms", (double)load->scan.time / MS(1));
     if (load->extended_scan.time > load->scan.time)
         text_add(lines, ", or %.1f ms with all counters and CJC",
                  (double)load->extended_scan.time / MS(1));
     text_add(lines, "\n");
+}
+
+static void describe_times(const struct dcon_conf *line, const struct line_load *load,
+                           struct text *lines)
+{
+    if (load->scan.time > 0)
+        describe_scan(load, lines);
     if (load->safe_time > 0)
         text_add(lines, "worst time until all outputs are safe: %lld ms\n",
                  whole_ms(worst_safe_time(line, load), MS(10)));

@@ -33,9 +33,10 @@ static const struct wording station_wordings[] = {
     [INDICATOR_OPERATE] = {"operate", "exchanging data", ""},
     [INDICATOR_DIAGNOSIS] = {"diagnosis", "exchanging data, with a diagnosis",
                              "dpslavectl diag names the cause."},
-    [INDICATOR_MODULE_OFFLINE] = {"module_offline",
-                                  "exchanging data, but a module or device is missing",
-                                  "Check its power, cable and address; dpslavectl diag names it."},
+    [INDICATOR_MODULE_OFFLINE] =
+        {"module_offline", "exchanging data, but a module or device is missing or does not work",
+         "dpslavectl diag says which and why. If it is silent, check its power, cable and "
+         "address."},
     [INDICATOR_CLEAR] = {"clear", "the master is in Clear, so the outputs are safe",
                          "Put the PLC in RUN. If it is, look for another slave that has failed."},
     [INDICATOR_STOP] = {"stop", "waiting for a master to start it",

@@ -84,6 +84,7 @@ static void take_name(const struct dcon_errand *errand, const struct dcon_answer
                                   : dcon_identity_take(&module->identity, &module->device.target,
                                                        &errand->request, answer->data, known);
 
+    module->identity.refused = answer->outcome == DCON_REFUSED;
     module->identity.listed = naming == DCON_HALF_NAME;
     if (naming == DCON_NO_NAME)
         miss(errand, answer->now);
@@ -123,7 +124,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_checks_hurry(&module->checks, true, now);
+        dcon_module_astray(module, now);
     return true;
 }
 

@@ -254,6 +254,15 @@ static const struct step arm_steps[] = {
     {0},
 };
 
+struct dcon_cursor dcon_guard_at_trip(void)
+{
+    struct dcon_cursor cursor = {0};
+
+    while (arm_steps[cursor.step].ask != read_status)
+        cursor.step++;
+    return cursor;
+}
+
 bool dcon_guard_walk(const struct dcon_guard *guard, enum dcon_guard_task task,
                      struct dcon_cursor *cursor, struct dcon_request *request)
 {

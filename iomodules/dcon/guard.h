@@ -56,6 +56,9 @@ enum dcon_guard_task {
 bool dcon_guard_walk(const struct dcon_guard *guard, enum dcon_guard_task task,
                      struct dcon_cursor *cursor, struct dcon_request *request);
 
+/* The place in DCON_GUARD_ARM from which a trip is dealt with. */
+struct dcon_cursor dcon_guard_at_trip(void);
+
 /* A store whose reply is lost may have been done or not. */
 void dcon_guard_sent(struct dcon_guard *guard, const struct dcon_request *request);
 

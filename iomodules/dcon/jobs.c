@@ -74,8 +74,8 @@ static bool needs_blind_writes(const struct dcon_module *module, nanos now)
     bool holds = outputs->masters && (!module->orders.following || now >= module->hold_until);
     bool wants = module->activity == DCON_RUNNING ? wants_safe(module) : holds;
 
-    return wants && module->retries.tries > 0 && now < module->retries.ready_at + DCON_SWAP_TIME &&
-           dcon_module_releasable(module);
+    return wants && module->retries.tries >= DCON_QUICK_TRIES - 1 &&
+           now < module->retries.ready_at + DCON_SWAP_TIME && dcon_module_releasable(module);
 }
 
 static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])

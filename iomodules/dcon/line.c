@@ -172,8 +172,10 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
             errand = (struct dcon_errand){.module = survey.oldest_poll, .job = DCON_JOB_POLL};
             prepare(line, &errand, survey.needs.driving, turn->now);
         }
-        return needs_feed_first(line, &errand) ? send_feed(line, turn)
-                                               : send_errand(line, &errand, turn);
+        if (!needs_feed_first(line, &errand))
+            return send_errand(line, &errand, turn);
+        dcon_schedule_promise(&line->schedule, errand.module);
+        return send_feed(line, turn);
     }
 }
 

@@ -117,9 +117,11 @@ static void stop_work(struct dcon_module *module, enum dcon_activity activity, n
 
 static void report_lost(struct dcon_module *module, nanos now)
 {
-    dcon_status_set(&module->status, MODULE_OFFLINE, EVENT_MODULE_OFFLINE, now,
-                    "does not answer; check its power, the wiring, and its address, rate and "
-                    "checksum (`dpslavectl scan`)");
+    dcon_status_set(&module->status, MODULE_OFFLINE, EVENT_MODULE_OFFLINE, now, "%s",
+                    module->identity.refused
+                        ? "refuses every request; cycle its power, and check its model"
+                        : "does not answer; check its power, the wiring, and its address, rate and "
+                          "checksum (`dpslavectl scan`)");
     dcon_setup_away(&module->setup);
     dcon_search_restart(&module->search, now);
     begin(module, DCON_AWAY, now);
@@ -185,10 +187,34 @@ void dcon_module_powered_up(struct dcon_module *module, nanos now)
     restore(module, EVENT_MODULE_RESET, "has lost power or restarted", now);
 }
 
+/* A trip changes none of its settings, so its set-up starts with clearing that. */
 void dcon_module_tripped(struct dcon_module *module, nanos now)
 {
+    bool was_faster = module->outputs.masters && module->outputs.aim == DCON_SAFE;
+
     module->outputs.masters = 0;
-    restore(module, EVENT_MODULE_TRIPPED, "went to its safe values by its own host watchdog", now);
+    module->status.corrected_at = now;
+    dcon_status_restoring(
+        &module->status, EVENT_MODULE_TRIPPED,
+        was_faster
+            ? "went to its safe values by its own host watchdog, sooner than they could be written"
+            : "went to its safe values by its own host watchdog",
+        now);
+    begin_setup(module, now);
+    dcon_setup_rearm(&module->setup, now);
+}
+
+/* The checks find a trip or a power-up. Where they cannot, the outputs are the only sign of one. */
+void dcon_module_astray(struct dcon_module *module, nanos now)
+{
+    bool tells = module->device.support[DCON_READ_RESET] == DCON_SUPPORTED;
+
+    if (tells || !module->outputs.reads_back) {
+        dcon_checks_hurry(&module->checks, true, now);
+        return;
+    }
+    restore(module, EVENT_MODULE_RESET, "has lost its outputs, as after a loss of power or a trip",
+            now);
 }
 
 /* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
@@ -237,7 +263,9 @@ void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *
 void dcon_module_unfit(struct dcon_module *module, const char *why, nanos now)
 {
     dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now,
-                    "has settings of its own that do not fit (%s); give it new ones", why);
+                    "has settings of its own that do not fit (%s); give its slot a range and "
+                    "format that do, in the .conf or the PLC project",
+                    why);
     stop_work(module, DCON_RESTING, now);
 }
 

@@ -3,6 +3,10 @@
 
 #include "iomodules/dcon/family.h"
 
+enum {
+    WRONG_READS = 3 /* two may be noise */
+};
+
 /* This leaves time to wait for the line and to put a wrong value right, all within 2 s. */
 #define CONFIRM_GAP MS(1400)
 /* A module that always reads back otherwise must not take the whole line. */
@@ -152,12 +156,18 @@ void dcon_outputs_written(struct dcon_outputs *outputs, const struct dcon_reques
 bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t value, nanos now)
 {
     bool wrong = set_has(&outputs->confirmed, item) && outputs->confirmed.values[item] != value;
-    bool is_news = wrong && now >= outputs->wrong_at + CORRECTION_GAP;
 
-    if (!is_news) {
+    outputs->reads_back |= value != 0 && set_holds(&outputs->confirmed, item, value);
+    if (!wrong || now < outputs->wrong_at + CORRECTION_GAP) {
+        outputs->wrong_reads = 0;
         outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
         return false;
     }
+    /* It is read again, before any other value and as a job that is long overdue. */
+    outputs->confirmed_at[item] = earlier(outputs->confirmed_at[item], now - 2 * CONFIRM_GAP);
+    if (++outputs->wrong_reads < WRONG_READS)
+        return false;
+    outputs->wrong_reads = 0;
     /* Whatever has changed one may have changed the others. */
     outputs->confirmed.known = 0;
     outputs->owed_since[item] = outputs->confirmed_at[item];

@@ -20,8 +20,10 @@ struct dcon_outputs {
     nanos confirmed_at[MAX_CHANNELS];
     nanos owed_since[MAX_CHANNELS]; /* 0 for a value that is as wanted */
     uint32_t masters;               /* the values for which the terminals may hold a master's */
-    bool touched;   /* any has been written to this module under the settings in force */
-    nanos wrong_at; /* when a value was last read back otherwise than it had been written */
+    bool touched;         /* any has been written to this module under the settings in force */
+    unsigned wrong_reads; /* in a row */
+    bool reads_back;      /* it has been seen to show a value other than 0 as that was written */
+    nanos wrong_at;       /* when a value was last read back otherwise than it had been written */
 };
 
 /* Works out the values that are wanted. ORDER is as the PLC has sent it. */
@@ -50,7 +52,7 @@ void dcon_outputs_sent(struct dcon_outputs *outputs, const struct dcon_request *
 void dcon_outputs_written(struct dcon_outputs *outputs, const struct dcon_request *request,
                           nanos now);
 
-/* VALUE has been read back. True if it is news that the terminals are not as they were written. */
+/* VALUE has been read back. True if it proves that the terminals are not as they were written. */
 bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t value, nanos now);
 
 /* Has every value confirmed again soon; or takes none as confirmed any more. */

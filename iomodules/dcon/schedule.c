@@ -6,6 +6,7 @@
 #define MOST_CALL_GAP MS(2000)
 
 enum rank {
+    PROMISED,    /* a store that has had its feed */
     LAST_CHANCE, /* a poll that would go stale behind another station's safe values */
     SAFE,
     LATE_POLL,
@@ -92,6 +93,8 @@ static void enter_job(struct contest *contest, struct dcon_survey *survey,
 
     struct place place = place_of(contest, job, from);
 
+    if (module == contest->schedule->storing && job != DCON_JOB_POLL)
+        place.rank = PROMISED;
     place.ready_at = ready_at;
     if (goes_before(place, contest->best)) {
         contest->best = place;
@@ -135,6 +138,10 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
 
     dcon_jobs_offer(module, contest->now, ready_at);
     add_needs(survey, module, contest->now);
+    /* Where a whole scan is shorter than a time-out, the second repeat can let it pass. */
+    if (ready_at[DCON_JOB_RETRY] != NEVER && module->retries.tries > 1 &&
+        contest->schedule->scan.time <= MS(module->conf->timeout_ms))
+        ready_at[DCON_JOB_RETRY] = module->retries.ready_at;
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
@@ -206,9 +213,15 @@ bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_erra
     return true;
 }
 
+void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_module *module)
+{
+    schedule->storing = module;
+}
+
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)
 {
     schedule->served_at[errand->job] = now;
+    schedule->storing = NULL;
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
     if (dcon_writes_eeprom(errand->request.command))

@@ -25,6 +25,7 @@ struct dcon_schedule {
     nanos measure_at;
     bool outputs_last; /* of the jobs that take turns, the last one was for an output */
     nanos store_since; /* a store waits for the polls that were ready by then; 0 for none */
+    const struct dcon_module *storing; /* has had the feed for its store, which goes next */
     nanos served_at[DCON_JOBS];
     nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
     bool any_at_work;            /* so that calls at missing modules take time from others */
@@ -55,6 +56,9 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
  */
 bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                           const struct dcon_survey *survey, nanos now);
+
+/* The line has been fed for the store of MODULE. */
+void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_module *module);
 
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                         nanos now);

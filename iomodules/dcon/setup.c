@@ -85,6 +85,13 @@ void dcon_setup_restart(struct dcon_setup *setup, nanos now)
     enter(setup, DCON_IDENTIFY);
 }
 
+void dcon_setup_rearm(struct dcon_setup *setup, nanos now)
+{
+    dcon_setup_restart(setup, now);
+    enter(setup, DCON_ARM);
+    setup->cursor = dcon_guard_at_trip();
+}
+
 void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now)
 {
     dcon_setup_restart(setup, now);

@@ -66,8 +66,10 @@ void dcon_setup_keep(struct dcon_setup *setup);
 
 void dcon_setup_wish(struct dcon_setup *setup, const struct power_on_wish *wish);
 
-/* Starts from the beginning; or from where the power-on values are stored, on a user's order. */
+/* Starts from the beginning; from clearing a trip; or to store power-on values on a user's order.
+ */
 void dcon_setup_restart(struct dcon_setup *setup, nanos now);
+void dcon_setup_rearm(struct dcon_setup *setup, nanos now);
 void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now);
 
 /* News of the module: the port has opened; it has been away; it has powered up after SINCE. */

@@ -122,12 +122,13 @@ bool dcon_outlasts_two_losses(const struct dcon_conf *conf, struct dcon_scan sca
 }
 
 /*
- * A neighbour that vanishes costs a third time-out. And while a late reply may be about, the names
- * that prove the readings make a scan longer.
+ * A neighbour that vanishes costs a third time-out, unless a scan fits before that. And while a
+ * late reply may be about, the names that prove the readings make a scan longer.
  */
 struct dcon_patience dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
 {
-    nanos spare = reserve(conf, scan) + later(MS(conf->timeout_ms), scan.time / 4);
+    nanos timeout = MS(conf->timeout_ms);
+    nanos spare = reserve(conf, scan) + later(scan.time > timeout ? timeout : 0, scan.time / 4);
     nanos most = later(least_patience(scan), dcon_input_life(conf, scan) - spare);
 
     return (struct dcon_patience){earlier(least_patience(scan) + MS(30), most),
