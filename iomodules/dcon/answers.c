@@ -227,7 +227,13 @@ static void count_failure(const struct dcon_errand *errand, const struct dcon_an
 {
     struct dcon_module *module = errand->module;
     enum dcon_command command = errand->request.command;
-    unsigned failures = ++module->retries.failures[command];
+    uint8_t *count = &module->retries.failures[command];
+
+    /* Tries that were cut short count as one, which earns the command its full time. */
+    if (errand->brief && *count > 0)
+        return;
+
+    unsigned failures = ++*count;
 
     if (failures < DCON_QUICK_TRIES)
         return;
