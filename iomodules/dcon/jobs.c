@@ -38,7 +38,9 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 {
     const struct dcon_setup *setup = &module->setup;
     bool unsecured = !setup->secured || module->outputs.masters;
-    bool urgent = dcon_model(module)->outputs > 0 && unsecured && setup->stage <= DCON_SECURE;
+    bool urgent = dcon_model(module)->outputs > 0 &&
+                  ((unsecured && setup->stage <= DCON_SECURE) ||
+                   (setup->guard.unheld && !has_safe_values(&setup->settings)));
 
     ready_at[urgent ? DCON_JOB_OUTPUT : DCON_JOB_SETUP] = setup->ready_at;
 }
