@@ -64,7 +64,7 @@ static void note_loss(struct slot *lost)
     /* A module without $AA5 cannot show that it has not been swapped meanwhile (B8). */
     if (lost->module->unit || !lost->module->switches[SIM_RESET_STATUS])
         stores_forget(lost);
-    if (lost->health.standing != TROUBLED)
+    if (lost->dealings.misses == 1 + RETRIES)
         EACH_SLOT (slot)
             if (slot->line == lost->line && slot->health.standing == SOUND && has_inputs(slot))
                 put_to_test(B5);
