@@ -94,8 +94,8 @@ static void answer_late(struct slot *slot, nanos until)
     struct sim_faults *faults = &speaker(slot)->faults;
 
     faults->late = afflict(slot, until);
-    faults->late_by =
-        between(slot->line->timeout * 4 / 5, one_in(4) ? LATEST_REPLY * 5 / 6 : MS(200));
+    faults->late_by = between(slot->line->timeout * 4 / 5,
+                              one_in(4) ? LATEST_REPLY * 5 / 6 : 4 * slot->line->timeout);
 }
 
 static void miss_one_turn(struct slot *slot, nanos until)

@@ -78,6 +78,7 @@ static void plan_line(struct line *line, enum shape shape)
 {
     static const unsigned bauds[] = {115200, 115200, 115200, 38400, 9600};
     static const nanos watchdogs[] = {MS(1000), MS(1000), MS(1000), MS(600), MS(2000), MS(3000)};
+    static const nanos timeouts[] = {MS(100), MS(100), MS(200), MS(500)};
     struct sim_line_conf conf = {.baud = bauds[roll(COUNT(bauds))]};
 
     conf.baud = shape == FULL && one_in(2) ? 9600 : conf.baud;
@@ -89,7 +90,7 @@ static void plan_line(struct line *line, enum shape shape)
     cable_lay(line);
     line->sim.echo = one_in(8);
     line->watchdog = watchdogs[roll(COUNT(watchdogs))];
-    line->timeout = line->watchdog >= MS(1000) && one_in(6) ? MS(100) : MS(50);
+    line->timeout = one_in(5) ? timeouts[roll(COUNT(timeouts))] : MS(50);
     line->analog_interval = one_in(4) ? MS(200) * roll(2) : MS(50);
     line->takes_spares = one_in(3);
     line->needs_food_since = NEVER;
