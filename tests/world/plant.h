@@ -136,7 +136,8 @@ struct signal {
 
 struct store_count {
     char setting[8];
-    unsigned count;
+    unsigned count; /* as B8 has it */
+    unsigned tries; /* since the module was last sound */
 };
 
 struct slot {
@@ -166,9 +167,9 @@ struct slot {
     struct aims aims, safes;
     struct terminal terminals[ITEMS];
     struct store_count stores[STORED_SETTINGS];
-    /* Since it was last sound: the most stores of one setting, and exchanges about settings that
+    /* Since it was last sound: exchanges about settings that
      * failed. */
-    unsigned most_stores, spoiled_stores, spoiled_reads;
+    unsigned spoiled_stores, spoiled_reads;
 
     /* The module as it was last looked at. */
     struct sim_counts counts;

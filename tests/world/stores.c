@@ -17,7 +17,8 @@ enum {
  */
 void stores_forget(struct slot *slot)
 {
-    memset(slot->stores, 0, sizeof(slot->stores));
+    EACH (store_count, store, slot->stores, STORED_SETTINGS)
+        store->count = 0;
 }
 
 /* A trip turns some firmware's watchdog off. */
@@ -31,7 +32,10 @@ void stores_forget_watchdog(struct slot *slot)
 /* B8 may forbid another try, since the gateway must count the stores that failed as well. */
 bool stores_are_used_up(const struct slot *slot)
 {
-    return slot->most_stores + slot->spoiled_stores >= MOST_STORES;
+    for (size_t i = 0; i < STORED_SETTINGS; i++)
+        if (slot->stores[i].tries + slot->spoiled_stores >= MOST_STORES)
+            return true;
+    return false;
 }
 
 /* How many characters after the address say which setting is meant, and not what it is to be. */
@@ -132,8 +136,7 @@ void stores_judge(struct slot *slot)
         !has_just_woken(slot))
         fail(RULE_5, slot, "%s writes its EEPROM with what it held", request);
     judge_values(slot);
-    if (store->count > slot->most_stores)
-        slot->most_stores = store->count;
+    store->tries++;
     traffic_note_store(slot->line);
     put_to_test(RULE_5);
     if (store->count == 2)
