@@ -187,6 +187,18 @@ static bool hand_over(const struct dcon_errand *errand, const struct dcon_answer
     }
 }
 
+/* A value that has been written is not read back, so that request cannot make up for its misses. */
+static void forgive_read_back(struct dcon_module *module, unsigned item)
+{
+    const struct dcon_family *family = family_of(&module->device);
+    struct dcon_request request;
+
+    if (dcon_model(module)->inputs == 0 && family->read_back &&
+        family->read_back(&module->device, item, OPTIONAL, &request) &&
+        module->device.support[request.command] == DCON_SUPPORTED)
+        module->retries.failures[request.command] = 0;
+}
+
 static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;
@@ -196,8 +208,10 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
         return false;
     if (was_repeat && module->activity == DCON_RUNNING)
         dcon_module_witness(module, DCON_HEARD, answer->now);
-    if (drives(errand))
+    if (drives(errand)) {
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
+        forgive_read_back(module, errand->request.item);
+    }
     module->retries.tries = module->retries.timeouts = 0;
     module->retries.failures[errand->request.command] = 0;
     module->device.support[errand->request.command] = DCON_SUPPORTED;

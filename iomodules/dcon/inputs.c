@@ -39,11 +39,14 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
                       size_t chars)
 {
     const struct dcon_step *steps = family_of(device)->poll;
+    uint32_t intact = inputs->sample.intact;
     struct dcon_request next;
 
     if (!dcon_step_take(device, steps, &inputs->cursor, request, data))
         return false;
     /* Analog readings count only once their flags have come, so those are as old as they are. */
+    if (request->command == DCON_READ_WIRES && inputs->complete && intact & ~inputs->sample.intact)
+        inputs->readings[0].asked_at = inputs->read_at; /* a newly flagged one is held back */
     if (request->command == DCON_READ_WIRES)
         asked_at = inputs->readings[0].asked_at;
     inputs->readings[inputs->position++] =

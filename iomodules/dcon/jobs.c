@@ -150,12 +150,14 @@ static void ask_away(struct dcon_errand *errand, struct dcon_search_limits limit
     bool searches =
         dcon_search_has_spare(search) || (thorough && module->presence.state == DCON_LOST);
 
-    *(thorough ? &search->search_at : &search->visit_at) = now;
     errand->asker = DCON_FOR_SEARCH;
     errand->brief = !thorough && errand->job != DCON_JOB_SETUP;
     if (!searches || !dcon_search_ask(search, &module->device.target, module->conf, limits,
                                       &errand->request, &errand->manner))
         dcon_jobs_ask_name(errand);
+    /* A store may first have to wait for a feed, and must keep its place in the queue. */
+    if (!dcon_writes_eeprom(errand->request.command))
+        *(thorough ? &search->search_at : &search->visit_at) = now;
 }
 
 static void ask_in_doubt(struct dcon_errand *errand, nanos now)

@@ -7,6 +7,8 @@
 
 #define REST_TIME MS(1000)
 #define HOLD_TIME MS(1000)
+/* A module that was never lost must not have its outputs dropped by a slow set-up. */
+#define DOUBT_HOLD_TIME MS(5000)
 
 static void begin(struct dcon_module *module, enum dcon_activity activity, nanos now)
 {
@@ -226,10 +228,13 @@ static void welcome_back(struct dcon_module *module, nanos now)
                  module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
+        dcon_setup_back(&module->setup, now);
         begin_setup(module, now);
-    } else if (long_gone && !tells && retries->timeouts >= DCON_QUICK_TRIES) {
+    } else if (long_gone && !tells &&
+               (retries->timeouts >= DCON_QUICK_TRIES || retries->tries > module->conf->retries)) {
         dcon_setup_away(&module->setup);
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped", now);
+        module->hold_until = now + DOUBT_HOLD_TIME;
     } else {
         dcon_module_suspect(module, now);
         module->checks.come_first |= long_gone && tells;
@@ -243,14 +248,14 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
     if (before == DCON_PRESENT)
         module->retries.failed_at = now;
-    if (event == DCON_HEARD)
-        module->retries.tries = 0;
     if (event == DCON_MISNAMED)
         report_wrong(module, now);
     else if (module->presence.state == DCON_LOST && before != DCON_LOST)
         lose(module, now);
     else if (module->presence.state == DCON_PRESENT && before != DCON_PRESENT)
         welcome_back(module, now);
+    if (event == DCON_HEARD)
+        module->retries.tries = 0;
 }
 
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,

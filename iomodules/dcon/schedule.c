@@ -73,8 +73,9 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
     if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
     if (kind->patience && waited > kind->patience)
-        return (struct place){schedule->outputs_last ? LATE_FIRST : LATE,
-                              .time = schedule->served_at[job]};
+        return (struct place){
+            schedule->outputs_last && contest->now >= schedule->served_at[job] ? LATE_FIRST : LATE,
+            .time = schedule->served_at[job]};
     if (polls && waited > contest->patience.for_upkeep)
         return (struct place){DUE_POLL, .time = ready_at};
     return (struct place){kind->rank, .time = ready_at};
@@ -173,7 +174,7 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
     schedule->scan = (struct dcon_scan){0};
     for (const struct dcon_module *module = first; module; module = module->next)
         dcon_scan_add(&schedule->scan, module->conf, dcon_model(module),
-                      poll_time(module, pace) * 49 / 50);
+                      poll_time(module, pace) * 19 / 20);
     schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
@@ -243,6 +244,9 @@ void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_erra
 {
     enum dcon_job job = errand->job == DCON_JOB_VISIT ? DCON_JOB_VISIT : DCON_JOB_SEARCH;
 
+    /* A store holds the line for long, so the other jobs then get as long a turn. */
+    if (dcon_writes_eeprom(errand->request.command))
+        schedule->served_at[errand->job] = now + time;
     if (was_away)
         charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
     else if (errand->job == DCON_JOB_CHECK && errand->module->presence.state == DCON_PRESENT)

@@ -108,8 +108,14 @@ static nanos lapse_time(const struct dcon_setup *setup, nanos now)
 
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now)
 {
-    setup->secured = false;
+    setup->secured = setup->outlasted = false;
     setup->clean_at = model_guards_itself(model_of(setup)) ? lapse_time(setup, now) : now;
+}
+
+/* Its watchdog has run out while it was away, so the feed need not wait for it again. */
+void dcon_setup_back(struct dcon_setup *setup, nanos now)
+{
+    setup->outlasted = now >= setup->clean_at;
 }
 
 void dcon_setup_away(struct dcon_setup *setup)
@@ -124,6 +130,7 @@ static void forget_module(struct dcon_setup *setup)
 
     guard->watchdog = DCON_WATCHDOG_UNKNOWN;
     guard->safe.known = guard->power_on.known = 0;
+    guard->device->wires = 0;
     if (family_of(guard->device)->forget)
         family_of(guard->device)->forget(guard->device);
     memset(setup->stores, 0, sizeof(setup->stores));
@@ -291,7 +298,7 @@ bool dcon_setup_take(struct dcon_setup *setup, const struct dcon_request *reques
                      nanos now)
 {
     setup->ready_at = now;
-    if (!setup->secured && model_guards_itself(model_of(setup)))
+    if (!setup->secured && model_guards_itself(model_of(setup)) && !setup->outlasted)
         setup->clean_at = lapse_time(setup, now);
     if (setup->stage == DCON_IDENTIFY)
         return take_identity(setup, request, data, now);

@@ -38,6 +38,7 @@ struct dcon_setup {
 
     bool secured;   /* since the port was opened */
     nanos clean_at; /* from then on it cannot hold the outputs of an earlier run */
+    bool outlasted; /* it has been away until after that */
 
     bool same_module; /* as the one that the stores below have gone to */
     uint8_t stores[DCON_COMMANDS][MAX_CHANNELS];
@@ -72,9 +73,10 @@ void dcon_setup_restart(struct dcon_setup *setup, nanos now);
 void dcon_setup_rearm(struct dcon_setup *setup, nanos now);
 void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now);
 
-/* News of the module: the port has opened; it has been away; it has powered up after SINCE. */
+/* News of the module. It has powered up at some time after SINCE. */
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now);
 void dcon_setup_away(struct dcon_setup *setup);
+void dcon_setup_back(struct dcon_setup *setup, nanos now);
 void dcon_setup_powered_up(struct dcon_setup *setup, nanos since);
 
 /* Setting up a module that is not being fed would only trip it again. */
