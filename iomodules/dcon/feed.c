@@ -4,9 +4,8 @@
 #include "iomodules/dcon/timing.h"
 
 #define IDLE_GAP MS(50)
-#define BUS_RECHECK                                                                                \
-    MS(2) /* after a pause of the process, the bus thread may wake a little later                  \
-           */
+/* After a pause of the process, the bus thread may wake a little later than this one. */
+#define BUS_RECHECK MS(2)
 
 /*
  * Had the daemon died, the modules would be safe after one watchdog time. So they get no feed until
@@ -50,6 +49,11 @@ nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
                            : load == DCON_LINE_BUSY
                                ? gap - gap / 20
                                : earlier(gap - gap / 20, later(IDLE_GAP, gap / 4)));
+}
+
+nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf *conf)
+{
+    return feed->allowed && feed->fed_at ? feed->fed_at + MS(conf->watchdog_ms) * 2 / 3 : NEVER;
 }
 
 bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now)

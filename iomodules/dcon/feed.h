@@ -36,6 +36,9 @@ enum dcon_line_load {
 nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
                     enum dcon_line_load load);
 
+/* When it has to go out, even onto a line that may be in use; or NEVER. */
+nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf *conf);
+
 /* Whether the last feed is so long ago that a module may have tripped. */
 bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now);
 

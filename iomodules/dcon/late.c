@@ -25,8 +25,9 @@ void dcon_late_data(struct dcon_late *late, unsigned address, const void *asker,
     owed->most = widens && owed->most > shape.most ? owed->most : shape.most;
 }
 
-void dcon_late_foreign(struct dcon_late *late, nanos now)
+void dcon_late_foreign(struct dcon_late *late, unsigned address, nanos now)
 {
+    dcon_late_data(late, address, NULL, (struct dcon_shape){0}, now);
     late->any_until = late->foreign_until = now + LATEST_REPLY;
 }
 

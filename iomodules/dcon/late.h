@@ -24,7 +24,8 @@ void dcon_late_name(struct dcon_late *late, unsigned address, nanos now);
 void dcon_late_data(struct dcon_late *late, unsigned address, const void *asker,
                     struct dcon_shape shape, nanos now);
 
-void dcon_late_foreign(struct dcon_late *late, nanos now);
+/* Another host has sent a request to ADDRESS. */
+void dcon_late_foreign(struct dcon_late *late, unsigned address, nanos now);
 
 /* ADDRESS has given its name. A module takes one request at a time, so no more is to come. */
 void dcon_late_settled(struct dcon_late *late, unsigned address);

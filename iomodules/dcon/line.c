@@ -233,7 +233,7 @@ static void note_foreign(struct dcon_line *line, unsigned address, nanos now)
 {
     if (line->errand.module)
         dcon_exchange_spoil(&line->exchange);
-    dcon_late_foreign(&line->late, now);
+    dcon_late_foreign(&line->late, address, now);
     if (line->errand.module && address == line->errand.request.replier)
         return;
     line->counts.foreign_requests++;
@@ -285,7 +285,10 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
     if (line->port != DCON_PORT_OPEN)
         return NEVER;
 
-    nanos clear_at = later(line->quiet_at, dcon_listener_clear_at(&line->listener, &line->conf));
+    /* Another host's reply is waited for, but not until the modules trip. */
+    nanos clear_at =
+        later(line->quiet_at, earlier(dcon_listener_clear_at(&line->listener, &line->conf),
+                                      dcon_feed_last_chance(&line->feed, &line->conf)));
 
     if (turn->now < clear_at)
         return clear_at;

@@ -129,11 +129,13 @@ static void report_lost(struct dcon_module *module, nanos now)
     begin(module, DCON_AWAY, now);
 }
 
+/* Its safe values are repeated, but not until another module may stand in its place. */
 static void lose(struct dcon_module *module, nanos now)
 {
     stop_work(module, DCON_LEAVING, now);
     if (module->release.left)
-        module->release.until = now + dcon_release_time(module->conf);
+        module->release.until = earlier(now + dcon_release_time(module->conf),
+                                        module->retries.failed_at + DCON_SWAP_TIME);
 }
 
 static void report_wrong(struct dcon_module *module, nanos now)

@@ -8,7 +8,7 @@ enum {
 };
 
 /* This leaves time to wait for the line and to put a wrong value right, all within 2 s. */
-#define CONFIRM_GAP MS(1400)
+#define CONFIRM_GAP MS(1250)
 /* A module that always reads back otherwise must not take the whole line. */
 #define CORRECTION_GAP MS(250)
 

@@ -57,6 +57,7 @@ struct contest {
     nanos now;
     struct dcon_patience patience;
     bool any_following;
+    nanos polls_wait_since; /* those of the modules that answer */
     struct place best;
 };
 
@@ -132,6 +133,15 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
 }
 
+/* Where a whole scan is shorter than a time-out, it need not wait for more than two of those. */
+static bool lets_scan_pass(const struct contest *contest, const struct dcon_module *module)
+{
+    nanos timeout = MS(module->conf->timeout_ms), scan = contest->schedule->scan.time;
+
+    return scan <= timeout && (module->retries.tries > 1 ||
+                               contest->now - contest->polls_wait_since > scan + timeout * 3 / 2);
+}
+
 static void survey_module(struct contest *contest, struct dcon_survey *survey,
                           struct dcon_module *module)
 {
@@ -139,9 +149,7 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
 
     dcon_jobs_offer(module, contest->now, ready_at);
     add_needs(survey, module, contest->now);
-    /* Where a whole scan is shorter than a time-out, the second repeat can let it pass. */
-    if (ready_at[DCON_JOB_RETRY] != NEVER && module->retries.tries > 1 &&
-        contest->schedule->scan.time <= MS(module->conf->timeout_ms))
+    if (ready_at[DCON_JOB_RETRY] != NEVER && lets_scan_pass(contest, module))
         ready_at[DCON_JOB_RETRY] = module->retries.ready_at;
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
@@ -183,13 +191,15 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
 {
     struct dcon_survey survey = {.oldest_poll_at = NEVER, .due = NEVER};
     struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),
-                              .best.rank = NONE};
+                              .polls_wait_since = now, .best.rank = NONE};
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
         dcon_module_tick(module, fed, now);
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
+        if (module->activity == DCON_RUNNING && module->presence.state == DCON_PRESENT)
+            contest.polls_wait_since = earlier(contest.polls_wait_since, module->inputs.ready_at);
     }
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);

@@ -143,6 +143,9 @@ void dcon_setup_powered_up(struct dcon_setup *setup, nanos since)
     dcon_setup_away(setup);
     forget_module(setup);
     setup->fresh_until = since + FRESH_TIME;
+    /* An earlier run would have asked, so the outputs are not that run's. */
+    setup->clean_at = earlier(setup->clean_at, since);
+    setup->outlasted = true;
 }
 
 bool dcon_setup_needs_feeding(const struct dcon_setup *setup)

@@ -38,7 +38,7 @@ struct dcon_setup {
 
     bool secured;   /* since the port was opened */
     nanos clean_at; /* from then on it cannot hold the outputs of an earlier run */
-    bool outlasted; /* it has been away until after that */
+    bool outlasted; /* it has been away until after that, or has powered up */
 
     bool same_module; /* as the one that the stores below have gone to */
     uint8_t stores[DCON_COMMANDS][MAX_CHANNELS];

@@ -128,7 +128,7 @@ bool dcon_outlasts_two_losses(const struct dcon_conf *conf, struct dcon_scan sca
 struct dcon_patience dcon_poll_patience(const struct dcon_conf *conf, struct dcon_scan scan)
 {
     nanos timeout = MS(conf->timeout_ms);
-    nanos spare = reserve(conf, scan) + later(scan.time > timeout ? timeout : 0, scan.time / 2);
+    nanos spare = reserve(conf, scan) + later(earlier(scan.time, timeout), scan.time / 2);
     nanos most = later(least_patience(scan), dcon_input_life(conf, scan) - spare);
 
     return (struct dcon_patience){earlier(least_patience(scan) + MS(30), most),
