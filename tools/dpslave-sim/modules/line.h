@@ -25,96 +25,20 @@
 
 #include "base/nanos.h"
 #include "base/util.h"
+#include "tools/dpslave-sim/modules/models.h"
 
 enum {
     SIM_MAX_MODULES = 72, /* 40 with addresses, and 32 more in the slots of main units */
-    SIM_MAX_CHANNELS = 10,
+    SIM_MAX_CHANNELS = 20,
     SIM_MAX_COUNTERS = 32,
     SIM_MAX_SLOTS = 8,
     SIM_NO_SLOT = -1,
     SIM_NAME_SIZE = 16,
     SIM_MISHEARD_SIZE = 32,
-    SIM_FRAME_SIZE = 96,
+    SIM_FRAME_SIZE = 160,
     SIM_MAX_FRAMES = 64,
     SIM_BUFFER_SIZE = 1024
 };
-
-/* Models */
-
-enum sim_family {
-    SIM_DIGITAL,
-    SIM_ANALOG_IN,
-    SIM_ANALOG_OUT,
-    SIM_COUNTER,
-    SIM_MAIN_UNIT,
-    SIM_UNDOCUMENTED /* a main unit lists it, but none of its commands is known */
-};
-
-struct sim_model {
-    const char *name;
-    enum sim_family family;
-    unsigned inputs, outputs; /* digital */
-    unsigned channels;        /* analog channels, counters of a counter module, or slots */
-    unsigned features;        /* see family.h */
-    const char *types;        /* the type codes that it takes, in hex; the factory's is first */
-    uint64_t switches;        /* those that are on at first, a bit each */
-};
-
-/* Every model, and then one with a NULL name. */
-extern const struct sim_model sim_models[];
-
-/* NULL if unknown. Ignores case, and the W that marks the newer casing. */
-const struct sim_model *sim_model_find(const char *name);
-
-/*
- * Where the sources disagree, or say nothing, a switch chooses between the behaviours. A driver
- * should work either way. sim_switches[] says what each does.
- */
-enum sim_switch {
-    SIM_NAME_SUFFIX,
-    SIM_NAME_WITH_W,
-    SIM_RESET_STATUS,
-    SIM_REFUSES_UNKNOWN,
-    SIM_SLOW_EEPROM,
-    SIM_FRAMING_BITS,
-    SIM_SOFT_INIT,
-    SIM_RATE_AT_ONCE,
-    SIM_TRIP_DISABLES,
-    SIM_SHORT_WATCHDOG_REPLY,
-    SIM_STATUS_SHOWS_ENABLE,
-    SIM_POLLING_FEEDS,
-    SIM_CLEAR_RESTORES,
-    SIM_DEAF_AFTER_HOST_OK,
-    SIM_INVERTED_INPUTS,
-    SIM_BANG_DATA,
-    SIM_WIDE_COMMANDS,
-    SIM_LONG_RANGE_FIELDS,
-    SIM_UNIPOLAR_CURRENT,
-    SIM_DETECTS_OPEN_WIRE,
-    SIM_CHANNEL_STATUS,
-    SIM_OMITS_DISABLED,
-    SIM_SHORT_MASK,
-    SIM_EARLY_FIRMWARE,
-    SIM_CHANNEL_OFFSETS,
-    SIM_COARSE_OFFSETS,
-    SIM_LONG_CJC,
-    SIM_SIGNED_OUTPUT,
-    SIM_UNSIGNED_READBACK,
-    SIM_POWER_ON_READBACK,
-    SIM_RANGE_REFUSAL,
-    SIM_IGNORES_OUT_OF_RANGE,
-    SIM_COUNT_WITH_ADDRESS,
-    SIM_OVERFLOW_STAYS,
-    SIM_INVERTED_FILTER,
-    SIM_TRIP_CLEARS_SLOTS,
-    SIM_SWITCH_COUNT
-};
-
-struct sim_switch_info {
-    const char *name, *meaning;
-};
-
-extern const struct sim_switch_info sim_switches[SIM_SWITCH_COUNT];
 
 /* Modules */
 
@@ -123,12 +47,15 @@ struct sim_eeprom {
     unsigned address;
     unsigned baud; /* this and the checksum apply from the next power-up */
     bool checksum;
+    bool modbus;                      /* it ignores DCON, except in INIT mode */
     char name[SIM_NAME_SIZE];         /* empty until it is renamed */
     unsigned type;                    /* TT */
     unsigned format;                  /* FF, less the checksum bit */
     unsigned types[SIM_MAX_CHANNELS]; /* where each channel has its own; outputs as 30-35 hex */
     unsigned slews[SIM_MAX_CHANNELS];
-    unsigned enabled; /* analog inputs, a bit each */
+    unsigned enabled;    /* analog inputs, a bit each */
+    unsigned data_flags; /* VV of ~AAD: enum sim_data_flag */
+    uint32_t direction;  /* i-8050: 1 for an input */
 
     bool watchdog_on, tripped;
     unsigned watchdog_tenths;
@@ -140,9 +67,22 @@ struct sim_eeprom {
     double cjc_offset, cjc_offsets[SIM_MAX_CHANNELS];
 
     uint32_t maximum[2], preset[2];
-    unsigned gate_mode, input_mode, filter, alarm;
+    unsigned gate_mode, input_mode, filter;
+    unsigned alarm_mode, alarm; /* in mode 0 a bit for each counter; else 1 momentary, 2 latched */
+    uint32_t alarm_limits[2];   /* the count at which an alarm turns each output on */
     unsigned high_level, low_level;       /* in 0.1 V */
     unsigned high_width_us, low_width_us; /* the least that the filter passes */
+
+    /* i-8080 and i-8093W: FF and the filter time of each channel. RR is in types. */
+    unsigned formats[SIM_MAX_CHANNELS], filter_us[SIM_MAX_CHANNELS];
+};
+
+enum sim_data_flag {
+    SIM_INVERT_DI = 0x01, /* on a main unit, those of every slot */
+    SIM_INVERT_DO = 0x02,
+    SIM_LOW_BYTE_FIRST = 0x04, /* i-87057, i-87061 and i-87037: in ~AA4S and ~AA4P */
+    SIM_RTD_LONG_FIELDS = 0x04,
+    SIM_RTD_UNDER_AS_OVER = 0x08
 };
 
 #define SIM_ALWAYS UINT_MAX
@@ -178,7 +118,8 @@ struct sim_counts {
     unsigned trips;
     unsigned output_commands; /* obeyed or not */
     unsigned output_changes;  /* of the digital word or an analog channel; a ramp counts once */
-    unsigned calibrations;
+    unsigned calibrations;   /* and all other commands that a host must never send, obeyed or not */
+    unsigned while_settling; /* requests that it missed after a new configuration */
 };
 
 struct sim_module {
@@ -188,17 +129,23 @@ struct sim_module {
     struct sim_module *unit;      /* the main unit that it sits in, or NULL */
     int slot;
     bool plugged, powered;
-    bool was_reset; /* and $AA5 has not told of it yet */
-    uint32_t digital_in, digital_out;
+    bool was_reset;                         /* and $AA5 has not told of it yet */
+    uint32_t digital_in, digital_out;       /* the terminals, whatever is inverted */
     double analog_out[SIM_MAX_CHANNELS];    /* at the terminals now */
     double analog_target[SIM_MAX_CHANNELS]; /* where they are slewing to */
+    char firmware[SIM_NAME_SIZE];
+    unsigned forbidden; /* as counts.calibrations, but never zeroed, not even by sim_replace() */
+    char last_forbidden[SIM_FRAME_SIZE];
 
     /* To read and write. */
     double analog_in[SIM_MAX_CHANNELS]; /* on a counter module, the signal's frequency */
     enum sim_wire wire[SIM_MAX_CHANNELS];
     double cjc; /* the temperature of the terminal block */
     uint32_t counter[SIM_MAX_COUNTERS];
+    int16_t overflows[SIM_MAX_CHANNELS]; /* i-8080; a pair counts in its even channel */
     bool init_grounded;
+    bool single_ended; /* the jumper that doubles an i-8017HS's, i-87017D's or Z's channels */
+    nanos settle_time; /* how long it is deaf after %AANNTTCCFF */
     bool switches[SIM_SWITCH_COUNT];
     struct sim_eeprom eeprom;
     struct sim_faults faults;
@@ -206,20 +153,35 @@ struct sim_module {
 
     /* Private. */
     struct sim_module *slots[SIM_MAX_SLOTS];
-    nanos now, fed_at, busy_until, deaf_until, soft_init_until;
+    nanos now, fed_at, busy_until, deaf_until, soft_init_until, settled_at;
     unsigned baud, soft_init_seconds;
-    bool checksum, in_init;
-    uint32_t commanded_bits, latched_low, latched_high;
+    bool checksum, in_init, flags_read;
+    uint32_t commanded_bits, inverted_bits, latched_low, latched_high;
     double commanded[SIM_MAX_CHANNELS];
     double part_pulse[SIM_MAX_CHANNELS];
     bool stopped[SIM_MAX_CHANNELS], halted[SIM_MAX_CHANNELS], overflow[SIM_MAX_CHANNELS];
 };
 
-/* Sets all digital inputs, and counts the edges. On an i-87082, bits 0 and 1 are the gates. */
+/*
+ * Sets all digital inputs, and counts the edges. On an i-87082 they are the two gates, and on an
+ * i-8093W the three index signals.
+ */
 void sim_set_inputs(struct sim_module *module, uint32_t bits);
 
 /* Whole pulses at a digital input or a counter. */
 void sim_pulse(struct sim_module *module, unsigned channel, uint32_t pulses);
+
+/*
+ * Moves an axis of an i-8093W, or what is wired to a pair of an i-8080, with the signals that its
+ * mode needs. An i-8080's up counter takes each step as a pulse, whichever way it goes.
+ */
+void sim_move(struct sim_module *module, unsigned channel, int64_t steps);
+
+/* VERSION is what $AAF gives, such as "A1.9". False unless it is a capital and then a number. */
+bool sim_set_firmware(struct sim_module *module, const char *version);
+
+/* The model's channels, or twice as many if its jumper is set to single-ended. */
+unsigned sim_channels(const struct sim_module *module);
 
 /* An analog channel's type code, whether it is the channel's own or the module's. */
 unsigned sim_channel_type(const struct sim_module *module, unsigned channel);

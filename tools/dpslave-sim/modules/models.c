@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The simulated models, and the switches for what is uncertain about them. */
+/* The simulated models, and what each can do. */
 #include <ctype.h>
 #include <stdlib.h>
 #include <string.h>
@@ -97,52 +97,13 @@ const struct sim_model sim_models[] = {
     AO("i-8024", 4, IS_8K | HAS_CHANNEL_TYPES, "33 30", ON(SIGNED_OUTPUT)),
     /* No source gives the width of its fields: they are the i-87082's. */
     {"i-8080", SIM_COUNTER, 0, 0, 8, IS_8K, "50 51", 0},
-    {"i-8050", SIM_UNDOCUMENTED, 0, 0, 0, IS_8K, "00", 0},
-    {"i-8093", SIM_UNDOCUMENTED, 0, 0, 0, IS_8K, "00", 0},
+    {"i-8050", SIM_CARRIER, 0, 0, 0, IS_8K, "00", 0},
+    {"i-8093", SIM_CARRIER, 0, 0, 0, IS_8K, "00", 0},
 
     DIO("i-7050", 7, 8, IS_7000),
     DIO("adam-4050", 7, 8, IS_ADAM),
     AI("adam-4017", 8, IS_ADAM, VOLTS, 0),
     {0},
-};
-
-const struct sim_switch_info sim_switches[SIM_SWITCH_COUNT] = {
-    [SIM_NAME_SUFFIX] = {"name-suffix", "$AAM adds the suffix, as in 87017RC"},
-    [SIM_NAME_WITH_W] = {"name-with-w", "$AAM adds the suffix, and any W too"},
-    [SIM_RESET_STATUS] = {"reset-status", "knows $AA5"},
-    [SIM_REFUSES_UNKNOWN] = {"refuses-unknown", "an unknown command gets ?AA, not silence"},
-    [SIM_SLOW_EEPROM] = {"slow-eeprom", "an EEPROM write delays the reply by 30 ms"},
-    [SIM_FRAMING_BITS] = {"framing-bits", "bit 6 of the baud code is set, and must stay so"},
-    [SIM_SOFT_INIT] = {"soft-init", "knows $AAI, ~AATNN and ~AAI"},
-    [SIM_RATE_AT_ONCE] = {"rate-at-once", "a new rate or checksum needs no power cycle"},
-    [SIM_TRIP_DISABLES] = {"trip-disables", "a trip turns the host watchdog off"},
-    [SIM_SHORT_WATCHDOG_REPLY] = {"short-watchdog-reply", "~AA2 leaves out the enable digit"},
-    [SIM_STATUS_SHOWS_ENABLE] = {"status-shows-enable", "~AA0 sets bit 7 while the watchdog is on"},
-    [SIM_POLLING_FEEDS] = {"polling-feeds", "any request restarts the watchdog"},
-    [SIM_CLEAR_RESTORES] = {"clear-restores", "~AA1 brings back the outputs last written"},
-    [SIM_DEAF_AFTER_HOST_OK] = {"deaf-after-host-ok", "misses a request within 2 ms of ~**"},
-    [SIM_INVERTED_INPUTS] = {"inverted-inputs", "a digital input without a signal reads 1"},
-    [SIM_BANG_DATA] = {"bang-data", "the reply to @AA starts with !, not >"},
-    [SIM_WIDE_COMMANDS] = {"wide-commands", "with 32 channels, knows #AANN, $AACNN and ~AA4"},
-    [SIM_LONG_RANGE_FIELDS] = {"long-range-fields", "over range is +9999.9 or 7FFF, not +9999"},
-    [SIM_UNIPOLAR_CURRENT] = {"unipolar-current", "types 07 and 1A span 0000-FFFF and 0-100 %"},
-    [SIM_DETECTS_OPEN_WIRE] = {"detects-open-wire", "an open sensor reads over range, not zero"},
-    [SIM_CHANNEL_STATUS] = {"channel-status", "an analog module knows $AAB"},
-    [SIM_OMITS_DISABLED] = {"omits-disabled", "#AA leaves disabled channels out, not blank"},
-    [SIM_SHORT_MASK] = {"short-mask", "ten channels have a mask of two digits, not four"},
-    [SIM_EARLY_FIRMWARE] = {"early-firmware", "lacks types 2E, 2F, 80 and 81"},
-    [SIM_CHANNEL_OFFSETS] = {"channel-offsets", "takes a CJC offset for each channel"},
-    [SIM_COARSE_OFFSETS] = {"coarse-offsets", "CJC offsets are in 0.1 C, up to 127"},
-    [SIM_LONG_CJC] = {"long-cjc", "the CJC temperature has 8 characters, not 7"},
-    [SIM_SIGNED_OUTPUT] = {"signed-output", "analog outputs are written +05.000, not 05.000"},
-    [SIM_UNSIGNED_READBACK] = {"unsigned-readback", "an output read back has no plus sign"},
-    [SIM_POWER_ON_READBACK] = {"power-on-readback", "an analog output shows its power-on value"},
-    [SIM_RANGE_REFUSAL] = {"range-refusal", "an output out of range gets ?AA, not a bare ?"},
-    [SIM_IGNORES_OUT_OF_RANGE] = {"ignores-out-of-range", "such an output stays, not clamped"},
-    [SIM_COUNT_WITH_ADDRESS] = {"count-with-address", "the i-87082's #AAN reply has the address"},
-    [SIM_OVERFLOW_STAYS] = {"overflow-stays", "reading $AA7N does not clear the overflow"},
-    [SIM_INVERTED_FILTER] = {"inverted-filter", "$AA41 turns the counter's filter off"},
-    [SIM_TRIP_CLEARS_SLOTS] = {"trip-clears-slots", "a main unit's trip zeroes its outputs"},
 };
 
 static bool spells(const char *given, const char *name)
@@ -189,7 +150,7 @@ const struct sim_family_ops *sim_ops(const struct sim_module *module)
     static const struct sim_family_ops *const ops[] = {
         [SIM_DIGITAL] = &sim_digital_ops,       [SIM_ANALOG_IN] = &sim_analog_in_ops,
         [SIM_ANALOG_OUT] = &sim_analog_out_ops, [SIM_COUNTER] = &sim_counter_ops,
-        [SIM_MAIN_UNIT] = &sim_main_unit_ops,   [SIM_UNDOCUMENTED] = &nothing,
+        [SIM_MAIN_UNIT] = &sim_main_unit_ops,   [SIM_CARRIER] = &nothing,
     };
 
     return ops[module->model->family];
