@@ -56,7 +56,7 @@ void inputs_apply(struct slot *slot)
 {
     for (unsigned i = 0; i < SIGNALS; i++)
         apply(slot, i);
-    for (unsigned i = 0; i < SIM_MAX_CHANNELS; i++) {
+    for (unsigned i = 0; i < min_size(SIGNALS, SIM_MAX_CHANNELS); i++) {
         const nanos *until = slot->signals[i].beyond_until;
 
         slot->module->wire[i] = until[OVER] == NEVER    ? SIM_WIRE_OVER

@@ -299,6 +299,7 @@ Test(sim_counter, levels_and_outputs)
     EXPECT("$011L", "!0108");
     EXPECT("$011L10", "!01");
     EXPECT("$011H10", "?01");
+    module->eeprom.alarm_mode = 1;
     module->eeprom.alarm = 2;
     EXPECT("@01DO02", "?01");
     EXPECT("@01DA", "!01");

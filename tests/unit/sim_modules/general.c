@@ -32,9 +32,9 @@ Test(sim_general, spellings)
         cr_expect_not_null(sim_model_find(known[i]), "%s", known[i]);
     for (size_t i = 0; i < COUNT(unknown); i++)
         cr_expect_null(sim_model_find(unknown[i]), "%s", unknown[i]);
-    EXPECT("$01M", "!0187028");
-    module->switches[SIM_NAME_SUFFIX] = true;
     EXPECT("$01M", "!0187028C");
+    module->switches[SIM_NAME_SUFFIX] = false;
+    EXPECT("$01M", "!0187028");
     module->switches[SIM_NAME_WITH_W] = true;
     EXPECT("$01M", "!0187028CW");
 }
@@ -90,6 +90,7 @@ Test(sim_general, rate_changes_only_with_init)
     cr_expect_eq(module->counts.eeprom_writes, 1);
     module->init_grounded = true;
     EXPECT("%0202080600", "!02");
+    module->switches[SIM_FAST_INIT] = true;
     sim_power_cycle(module);
     EXPECT("$002", "!02080600");
     module->init_grounded = false;

@@ -163,7 +163,7 @@ Test(sim_wire, holds_forty_modules)
 /* Under the sanitizers, this shows that no channel number or length leads out of bounds. */
 Test(sim_wire, every_model_survives_random_requests)
 {
-    static const char letters[] = "0000111223456789ABCFGHLMPRS+-.";
+    static const char letters[] = "0000111223456789ABCDFGHJLMNPRSUVZ+-.";
     uint32_t seed = 1;
 
     for (const struct sim_model *model = sim_models; model->name; model++) {

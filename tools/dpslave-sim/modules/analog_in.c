@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Simulated analog inputs: voltage, current, thermocouples with CJC, and RTDs. */
+#include <math.h>
 #include <string.h>
 
 #include "tools/dpslave-sim/modules/family.h"
@@ -8,7 +9,12 @@
 /* Keeps a value at its limit from falling outside by a rounding error. */
 #define SLACK 1e-9
 
-const char *sim_input_unit(unsigned type)
+static const struct sim_range *range_of(const struct sim_module *module, unsigned channel)
+{
+    return sim_range(module, sim_channel_type(module, channel));
+}
+
+const char *sim_input_unit(const struct sim_module *module, unsigned channel)
 {
     static const char *const units[] = {[SENSOR_VOLTS] = "V",
                                         [SENSOR_MILLIVOLTS] = "V",
@@ -16,12 +22,7 @@ const char *sim_input_unit(unsigned type)
                                         [SENSOR_THERMOCOUPLE] = "C",
                                         [SENSOR_RTD] = "C"};
 
-    return units[sim_range(type)->sensor];
-}
-
-static const struct sim_range *range_of(const struct sim_module *module, unsigned channel)
-{
-    return sim_range(sim_channel_type(module, channel));
+    return units[range_of(module, channel)->sensor];
 }
 
 static double reading(const struct sim_module *module, unsigned channel)
@@ -32,7 +33,7 @@ static double reading(const struct sim_module *module, unsigned channel)
     if (module->wire[channel] == SIM_WIRE_OPEN)
         return 0;
     if (range_of(module, channel)->sensor != SENSOR_THERMOCOUPLE)
-        return value;
+        return sim_has(module, IS_RMS) ? fabs(value) : value;
     if (!eeprom->cjc_on)
         return value - module->cjc;
     return value + eeprom->cjc_offset + eeprom->cjc_offsets[channel];
@@ -50,6 +51,8 @@ static enum sim_wire condition(const struct sim_module *module, unsigned channel
         return wire;
     if (wire == SIM_WIRE_OPEN && is_sensor && module->switches[SIM_DETECTS_OPEN_WIRE])
         return SIM_WIRE_OVER;
+    if (sim_has(module, IS_ADAM)) /* it gives a voltage or current beyond the range as measured */
+        return SIM_WIRE_GOOD;
     if (value > range->most + SLACK)
         return SIM_WIRE_OVER;
     return value >= range->least - SLACK ? SIM_WIRE_GOOD : SIM_WIRE_UNDER;
@@ -65,8 +68,10 @@ static const char *fault_field(const struct sim_module *module, unsigned channel
     };
     unsigned format = module->eeprom.format & FF_FORMAT;
     unsigned type = sim_channel_type(module, channel);
+    unsigned flags = sim_has(module, HAS_OHMS) ? module->eeprom.data_flags : 0;
 
-    if (!module->switches[SIM_LONG_RANGE_FIELDS])
+    over = over || ((flags & SIM_RTD_UNDER_AS_OVER) && sim_has_channel_types(module));
+    if (!module->switches[SIM_LONG_RANGE_FIELDS] && !(flags & SIM_RTD_LONG_FIELDS))
         return over ? "+9999" : "-0000";
     if (format == FF_HEX && module->switches[SIM_UNIPOLAR_CURRENT] &&
         (type == 0x07 || type == 0x1A))
@@ -88,15 +93,17 @@ static bool add_field(struct sim_exchange *x, unsigned channel)
 
 static bool is_enabled(const struct sim_module *module, unsigned channel)
 {
-    return channel < module->model->channels && (module->eeprom.enabled >> channel & 1);
+    return channel < sim_channels(module) && (module->eeprom.enabled >> channel & 1);
 }
 
 static bool read_all(struct sim_exchange *x)
 {
     const struct sim_module *module = x->module;
+    unsigned count =
+        module->switches[SIM_SHORT_SCAN] ? module->model->channels : sim_channels(module);
 
     sim_reply(x, ">");
-    for (unsigned i = 0; i < module->model->channels; i++) {
+    for (unsigned i = 0; i < count; i++) {
         if (is_enabled(module, i))
             add_field(x, i);
         else if (!module->switches[SIM_OMITS_DISABLED])
@@ -114,7 +121,7 @@ static bool read_one(struct sim_exchange *x)
 
 static unsigned mask_digits(const struct sim_module *module)
 {
-    return module->model->channels > 8 && !module->switches[SIM_SHORT_MASK] ? 4 : 2;
+    return module->switches[SIM_SHORT_MASK] ? 2 : (sim_channels(module) + 7) / 8 * 2;
 }
 
 static bool set_mask(struct sim_exchange *x)
@@ -124,7 +131,7 @@ static bool set_mask(struct sim_exchange *x)
 
     if (strlen(x->body) != 1 + mask_digits(module))
         return false;
-    if (x->arg[0] & ~low_bits(module->model->channels))
+    if (x->arg[0] & ~low_bits(sim_channels(module)))
         return sim_refuse(x);
     module->eeprom.enabled = (module->eeprom.enabled & ~reach) | x->arg[0];
     return sim_stored(x);
@@ -139,14 +146,14 @@ static bool accept_mask(struct sim_exchange *x, unsigned mask)
 
 static bool read_mask(struct sim_exchange *x)
 {
-    return accept_mask(x, x->module->eeprom.enabled);
+    return accept_mask(x, x->module->eeprom.enabled & low_bits(sim_channels(x->module)));
 }
 
 static bool read_faults(struct sim_exchange *x)
 {
     unsigned mask = 0;
 
-    for (unsigned i = 0; i < x->module->model->channels; i++)
+    for (unsigned i = 0; i < sim_channels(x->module); i++)
         if (is_enabled(x->module, i) && condition(x->module, i) != SIM_WIRE_GOOD)
             mask |= 1U << i;
     return x->module->switches[SIM_CHANNEL_STATUS] && accept_mask(x, mask);
@@ -154,70 +161,23 @@ static bool read_faults(struct sim_exchange *x)
 
 static bool set_channel_type(struct sim_exchange *x)
 {
-    if (!sim_has(x->module, HAS_CHANNEL_TYPES))
+    if (!sim_has_channel_types(x->module))
         return false;
-    if (x->arg[0] >= x->module->model->channels || !sim_takes_type(x->module, x->arg[1]))
+    if (x->arg[0] >= sim_channels(x->module) || !sim_takes_type(x->module, x->arg[1]))
         return sim_refuse(x);
     x->module->eeprom.types[x->arg[0]] = x->arg[1];
+    if (x->module->switches[SIM_SETTLES_AFTER_TYPE])
+        sim_start_settling(x->module);
     return sim_stored(x);
 }
 
 static bool read_channel_type(struct sim_exchange *x)
 {
-    if (!sim_has(x->module, HAS_CHANNEL_TYPES))
+    if (!sim_has_channel_types(x->module))
         return false;
-    if (x->arg[0] >= x->module->model->channels)
+    if (x->arg[0] >= sim_channels(x->module))
         return sim_refuse(x);
     return sim_accept(x, "C%XR%02X", x->arg[0], x->module->eeprom.types[x->arg[0]]);
-}
-
-static bool read_cjc(struct sim_exchange *x)
-{
-    const struct sim_module *module = x->module;
-    int decimals = module->switches[SIM_LONG_CJC] ? 2 : 1;
-
-    if (!sim_has(module, HAS_CJC))
-        return false;
-    sim_reply(x, ">");
-    sim_add_decimal(&x->reply, module->cjc + module->eeprom.cjc_offset, 4 + decimals, decimals);
-    return true;
-}
-
-static bool store_offset(struct sim_exchange *x, double *offset)
-{
-    bool coarse = x->module->switches[SIM_COARSE_OFFSETS];
-
-    if (x->arg[0] > (coarse ? 127 : 0x1000))
-        return sim_refuse(x);
-    *offset = x->arg[0] / (coarse ? 10.0 : 100.0) * (x->negative ? -1 : 1);
-    return sim_stored(x);
-}
-
-static bool set_offset(struct sim_exchange *x)
-{
-    return sim_has(x->module, HAS_CJC) && store_offset(x, &x->module->eeprom.cjc_offset);
-}
-
-static bool set_channel_offset(struct sim_exchange *x)
-{
-    if (!sim_has(x->module, HAS_CJC) || !x->module->switches[SIM_CHANNEL_OFFSETS])
-        return false;
-    if (x->arg[1] >= x->module->model->channels)
-        return sim_refuse(x);
-    return store_offset(x, &x->module->eeprom.cjc_offsets[x->arg[1]]);
-}
-
-static bool read_cjc_on(struct sim_exchange *x)
-{
-    return sim_has(x->module, HAS_CJC) && sim_accept(x, "%d", x->module->eeprom.cjc_on);
-}
-
-static bool set_cjc_on(struct sim_exchange *x)
-{
-    if (!sim_has(x->module, HAS_CJC))
-        return false;
-    x->module->eeprom.cjc_on = x->arg[0];
-    return sim_stored(x);
 }
 
 static const struct sim_command commands[] = {
@@ -225,17 +185,12 @@ static const struct sim_command commands[] = {
     {"#n", read_one},
     {"$5vv", set_mask},
     {"$5vvvv", set_mask},
+    {"$5vvvvvv", set_mask},
     {"$6", read_mask},
     {"$B", read_faults},
     {"$7CiRrr", set_channel_type},
     {"$8Ci", read_channel_type},
-    {"$3", read_cjc},
-    {"$9snnnn", set_offset},
-    {"$9snnnnCi", set_channel_offset},
-    {"~C", read_cjc_on},
-    {"~Cb", set_cjc_on},
-    {"$0", sim_calibrate},
-    {"$1", sim_calibrate},
+    {"$b", sim_done}, /* calibration */
     {0},
 };
 
@@ -247,13 +202,20 @@ static bool takes_format(const struct sim_module *module, unsigned format)
     return !(format & ~known) && ((format & FF_FORMAT) != FF_OHMS || sim_has(module, HAS_OHMS));
 }
 
-/* Where each channel has its own type, TT is kept but does nothing. */
+/* Whether TT sets every channel's type. Where it does not, it is kept but does nothing. */
+static bool sets_all(const struct sim_module *module, unsigned type)
+{
+    if (!sim_has_channel_types(module))
+        return true;
+    return sim_has(module, HAS_LATE_TYPES) && type != TT_MIXED &&
+           !module->switches[SIM_IGNORES_COMMON_TYPE];
+}
+
 static bool configure(struct sim_module *module, unsigned type, unsigned format)
 {
-    if (!takes_format(module, format) ||
-        (!sim_has(module, HAS_CHANNEL_TYPES) && !sim_takes_type(module, type)))
+    if (!takes_format(module, format) || (sets_all(module, type) && !sim_set_type(module, type)))
         return false;
-    module->eeprom.type = type;
+    module->eeprom.type = sim_has(module, HAS_TYPE_00) ? 0 : type;
     module->eeprom.format = format;
     return true;
 }
@@ -270,7 +232,7 @@ static bool slot_configure_channel(struct sim_exchange *x)
 {
     struct sim_module *module = x->module;
 
-    if (!sim_has(module, HAS_CHANNEL_TYPES) || x->arg[0] >= module->model->channels ||
+    if (!sim_has_channel_types(module) || x->arg[0] >= sim_channels(module) ||
         !sim_takes_type(module, x->arg[1]) || !takes_format(module, x->arg[2]))
         return sim_refuse(x);
     module->eeprom.types[x->arg[0]] = x->arg[1];
@@ -278,13 +240,27 @@ static bool slot_configure_channel(struct sim_exchange *x)
     return sim_stored(x);
 }
 
+static bool slot_read_channel(struct sim_exchange *x)
+{
+    return sim_no_channel(x) || sim_accept(x, "%02X%02X", sim_channel_type(x->module, x->arg[0]),
+                                           x->module->eeprom.format);
+}
+
+static bool slot_read_jumper(struct sim_exchange *x)
+{
+    return sim_has(x->module, HAS_JUMPER) && sim_accept(x, "%d", x->module->single_ended);
+}
+
 static const struct sim_command slot_commands[] = {
     {"#", read_all},
     {"#Cj", read_one},
     {"$Arrff", slot_configure},
     {"$CjArrff", slot_configure_channel},
-    {"$3", read_cjc},
+    {"$CjB", slot_read_channel},
+    {"$J", slot_read_jumper},
+    {"$3", sim_read_cjc},
     {0},
 };
 
-const struct sim_family_ops sim_analog_in_ops = {commands, slot_commands, configure};
+const struct sim_family_ops sim_analog_in_ops = {commands, slot_commands, configure,
+                                                 sim_cjc_commands};

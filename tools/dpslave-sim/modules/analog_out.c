@@ -4,42 +4,11 @@
 #include <string.h>
 
 #include "tools/dpslave-sim/modules/family.h"
+#include "tools/dpslave-sim/modules/output_values.h"
 
 enum {
-    FIRST_TYPE = 0x30,
     SLEW_SHIFT = 2
 };
-
-struct output_range {
-    double least, most;
-    const char *unit;
-    double slowest; /* per second, at slew code 1 */
-};
-
-static const struct output_range *output_range(unsigned type)
-{
-    static const struct output_range ranges[] = {
-        {0, 20, "mA", 0.125},   {4, 20, "mA", 0.125}, {0, 10, "V", 0.0625},
-        {-10, 10, "V", 0.0625}, {0, 5, "V", 0.0625},  {-5, 5, "V", 0.0625},
-    };
-
-    return &ranges[type - FIRST_TYPE < COUNT(ranges) ? type - FIRST_TYPE : 0];
-}
-
-const char *sim_output_unit(unsigned type)
-{
-    return output_range(type)->unit;
-}
-
-static const struct output_range *range_of(const struct sim_module *module, unsigned channel)
-{
-    return output_range(sim_channel_type(module, channel));
-}
-
-static double in_range(const struct sim_module *module, unsigned channel, double value)
-{
-    return sim_limit(value, range_of(module, channel)->least, range_of(module, channel)->most);
-}
 
 static unsigned slew_code(const struct sim_module *module, unsigned channel)
 {
@@ -50,7 +19,7 @@ static unsigned slew_code(const struct sim_module *module, unsigned channel)
 
 void sim_drive_analog(struct sim_module *module, unsigned channel, double value, bool at_once)
 {
-    value = in_range(module, channel, value);
+    value = sim_fit_output(module, channel, value);
     if (value != module->analog_target[channel])
         module->counts.output_changes++;
     module->analog_target[channel] = value;
@@ -62,45 +31,28 @@ void sim_slew(struct sim_module *module, double seconds)
 {
     for (unsigned i = 0; i < module->model->channels; i++) {
         int code = (int)slew_code(module, i);
-        double step = code ? ldexp(range_of(module, i)->slowest, code - 1) * seconds : INFINITY;
+        double step =
+            code ? ldexp(sim_output_range(module, i)->slowest, code - 1) * seconds : INFINITY;
         double level = module->analog_out[i];
 
         module->analog_out[i] = sim_limit(module->analog_target[i], level - step, level + step);
     }
 }
 
-/* A main unit speaks only engineering units. */
-static unsigned data_format(const struct sim_module *module)
-{
-    return module->unit ? FF_ENGINEERING : module->eeprom.format & FF_FORMAT;
-}
-
-static bool is_signed(const struct sim_module *module)
-{
-    return module->unit || module->switches[SIM_SIGNED_OUTPUT];
-}
-
-static unsigned hex_digits(const struct sim_module *module)
-{
-    return sim_has(module, HAS_HEX_12) ? 3 : 4;
-}
-
-static bool no_channel(struct sim_exchange *x)
-{
-    return x->arg[0] >= x->module->model->channels && sim_refuse(x);
-}
-
-static bool write_value(struct sim_exchange *x, double value)
+static bool write_value(struct sim_exchange *x)
 {
     struct sim_module *module = x->module;
     unsigned channel = x->arg[0];
+    double value;
     bool fits;
 
-    if (no_channel(x) || sim_output_barred(x))
+    if (!sim_parse_output(x, channel, &value))
+        return false;
+    if (sim_no_channel(x) || sim_output_barred(x))
         return true;
-    fits = in_range(module, channel, value) == value;
+    fits = sim_fit_output(module, channel, value) == value;
     if (fits || !module->switches[SIM_IGNORES_OUT_OF_RANGE]) {
-        module->commanded[channel] = in_range(module, channel, value);
+        module->commanded[channel] = sim_fit_output(module, channel, value);
         sim_drive_analog(module, channel, value, false);
     }
     if (fits)
@@ -111,75 +63,10 @@ static bool write_value(struct sim_exchange *x, double value)
     return sim_reply(x, "?");
 }
 
-/* The number whose whole part and decimals are the second and third arguments. */
-static double decimal(const struct sim_exchange *x, unsigned scale)
-{
-    double value = (double)(x->arg[1] * scale + x->arg[2]) / scale;
-
-    return x->negative && value > 0 ? -value : value;
-}
-
-static bool write_engineering(struct sim_exchange *x)
-{
-    bool has_sign = strpbrk(x->body, "+-");
-
-    return data_format(x->module) == FF_ENGINEERING && has_sign == is_signed(x->module) &&
-           write_value(x, decimal(x, 1000));
-}
-
-static bool write_fraction(struct sim_exchange *x, double fraction)
-{
-    const struct output_range *range;
-
-    if (no_channel(x))
-        return true;
-    range = range_of(x->module, x->arg[0]);
-    return write_value(x, range->least + fraction * (range->most - range->least));
-}
-
-static bool write_percent(struct sim_exchange *x)
-{
-    return data_format(x->module) == FF_PERCENT && write_fraction(x, decimal(x, 100) / 100);
-}
-
-static bool write_hex(struct sim_exchange *x)
-{
-    unsigned digits = hex_digits(x->module);
-
-    return data_format(x->module) == FF_HEX && strlen(x->body) == 1 + digits &&
-           write_fraction(x, (double)x->arg[1] / low_bits(4 * digits));
-}
-
-static bool accept_engineering(struct sim_exchange *x, double value, bool with_plus)
-{
-    char chars[16];
-    struct text field = TEXT_IN(chars);
-
-    sim_add_decimal(&field, value, 5, 3);
-    return sim_accept(x, "%s", chars + (chars[0] == '+' && !with_plus));
-}
-
 /* Replies with the channel's entry in VALUES. */
 static bool read_value(struct sim_exchange *x, const double *values)
 {
-    const struct sim_module *module = x->module;
-    unsigned digits = hex_digits(module);
-    const struct output_range *range;
-    double value, fraction;
-
-    if (no_channel(x))
-        return true;
-    range = range_of(module, x->arg[0]);
-    value = in_range(module, x->arg[0], values[x->arg[0]]);
-    fraction = (value - range->least) / (range->most - range->least);
-    if (data_format(module) == FF_HEX)
-        return sim_accept(x, "%0*lX", (int)digits, lround(fraction * low_bits(4 * digits)));
-    if (data_format(module) != FF_PERCENT)
-        return accept_engineering(x, value,
-                                  is_signed(module) && !module->switches[SIM_UNSIGNED_READBACK]);
-    sim_done(x);
-    sim_add_decimal(&x->reply, 100 * fraction, 5, 2);
-    return true;
+    return sim_no_channel(x) || sim_accept_output(x, x->arg[0], values[x->arg[0]]);
 }
 
 static bool read_commanded(struct sim_exchange *x)
@@ -205,7 +92,7 @@ static bool read_power_on(struct sim_exchange *x)
 /* On an I-7022, $AA7N takes the present output for 10 V. Only the i-87024 reads a value with it. */
 static bool dollar_7(struct sim_exchange *x)
 {
-    return sim_has(x->module, HAS_DOLLAR_7_READ) ? read_power_on(x) : sim_calibrate(x);
+    return sim_has(x->module, HAS_DOLLAR_7_READ) ? read_power_on(x) : sim_done(x);
 }
 
 static bool tilde_7(struct sim_exchange *x)
@@ -215,7 +102,7 @@ static bool tilde_7(struct sim_exchange *x)
 
 static bool store_value(struct sim_exchange *x, double *to, const double *from)
 {
-    if (no_channel(x))
+    if (sim_no_channel(x))
         return true;
     to[x->arg[0]] = from[x->arg[0]];
     return sim_stored(x);
@@ -229,6 +116,21 @@ static bool store_safe(struct sim_exchange *x)
 static bool store_power_on(struct sim_exchange *x)
 {
     return store_value(x, x->module->eeprom.power_on, x->module->analog_out);
+}
+
+/* ~AA6SN and ~AA6PN bring the value with them, so the terminals stay as they are. */
+static bool store_given(struct sim_exchange *x)
+{
+    struct sim_module *module = x->module;
+    double *values = x->body[1] == 'S' ? module->eeprom.safe : module->eeprom.power_on;
+    double value;
+
+    if (!module->switches[SIM_DIRECT_STORE] || !sim_parse_output(x, x->arg[0], &value))
+        return false;
+    if (x->arg[0] >= module->model->channels || sim_fit_output(module, x->arg[0], value) != value)
+        return sim_refuse(x);
+    values[x->arg[0]] = value;
+    return sim_stored(x);
 }
 
 /* A value in the old range means nothing in the new one. */
@@ -253,20 +155,30 @@ static bool store_channel(struct sim_exchange *x, unsigned type, unsigned slew)
     return sim_stored(x);
 }
 
+/* The i-87026P gives both digits of a type, and the others only the second. */
+static unsigned type_digits(const struct sim_module *module)
+{
+    return sim_has(module, IS_MIXED) ? 2 : 1;
+}
+
 static bool set_channel(struct sim_exchange *x)
 {
     return sim_has(x->module, HAS_CHANNEL_TYPES) &&
-           store_channel(x, FIRST_TYPE + x->arg[1], x->arg[2]);
+           strlen(x->body) == strlen("9NS") + type_digits(x->module) &&
+           store_channel(x, x->arg[1] | (type_digits(x->module) == 1 ? FIRST_OUTPUT_TYPE : 0),
+                         x->arg[2]);
 }
 
 static bool read_channel(struct sim_exchange *x)
 {
     const struct sim_eeprom *eeprom = &x->module->eeprom;
+    unsigned digits = type_digits(x->module);
 
     if (!sim_has(x->module, HAS_CHANNEL_TYPES))
         return false;
-    return no_channel(x) ||
-           sim_accept(x, "%X%X", eeprom->types[x->arg[0]] - FIRST_TYPE, eeprom->slews[x->arg[0]]);
+    return sim_no_channel(x) ||
+           sim_accept(x, "%X%X", eeprom->types[x->arg[0]] & low_bits(4 * digits),
+                      eeprom->slews[x->arg[0]]);
 }
 
 static bool read_open_loops(struct sim_exchange *x)
@@ -280,11 +192,7 @@ static bool read_open_loops(struct sim_exchange *x)
 }
 
 static const struct sim_command commands[] = {
-    {"#nsdd.ddd", write_engineering},
-    {"#ndd.ddd", write_engineering},
-    {"#nsddd.dd", write_percent},
-    {"#nhhh", write_hex},
-    {"#nhhhh", write_hex},
+    {"#n*", write_value},
     {"$6n", read_commanded},
     {"$8n", read_terminal},
     {"~4n", read_safe},
@@ -292,12 +200,14 @@ static const struct sim_command commands[] = {
     {"~7n", tilde_7},
     {"~5n", store_safe},
     {"$4n", store_power_on},
+    {"~6Sn*", store_given},
+    {"~6Pn*", store_given},
     {"$9ntr", set_channel},
+    {"$9nttr", set_channel},
     {"$9n", read_channel},
     {"$B", read_open_loops},
-    {"$0n", sim_calibrate},
-    {"$1n", sim_calibrate},
-    {"$3nvv", sim_calibrate},
+    {"$bn", sim_done},   /* calibration */
+    {"$3nvv", sim_done}, /* likewise */
     {0},
 };
 
@@ -332,8 +242,8 @@ static bool slot_set_channel(struct sim_exchange *x)
 
 static bool slot_read_channel(struct sim_exchange *x)
 {
-    return no_channel(x) || sim_accept(x, "%02X%02X", sim_channel_type(x->module, x->arg[0]),
-                                       slew_code(x->module, x->arg[0]) << SLEW_SHIFT);
+    return sim_no_channel(x) || sim_accept(x, "%02X%02X", sim_channel_type(x->module, x->arg[0]),
+                                           slew_code(x->module, x->arg[0]) << SLEW_SHIFT);
 }
 
 static bool slot_store_power_on(struct sim_exchange *x)
@@ -342,7 +252,7 @@ static bool slot_store_power_on(struct sim_exchange *x)
 }
 
 static const struct sim_command slot_commands[] = {
-    {"#Cjsdd.ddd", write_engineering},
+    {"#Cj*", write_value},
     {"$Cj6", read_commanded},
     {"$Cj4", slot_store_power_on},
     {"$Arrff", slot_configure},
@@ -351,4 +261,5 @@ static const struct sim_command slot_commands[] = {
     {0},
 };
 
-const struct sim_family_ops sim_analog_out_ops = {commands, slot_commands, configure};
+const struct sim_family_ops sim_analog_out_ops = {commands, slot_commands, configure,
+                                                  sim_mixed_commands};

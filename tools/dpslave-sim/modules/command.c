@@ -9,12 +9,14 @@
 #include "tools/dpslave-sim/modules/console.h"
 #include "tools/dpslave-sim/modules/serve.h"
 #include "tools/dpslave-sim/modules/setup.h"
+#include "tools/dpslave-sim/modules/show.h"
 
 #define DEFAULT_TURNAROUND MS(1)
 /* Like a UART's FIFO, this spares both ends a wake-up for each character. */
 #define BATCH_TIME MS(1)
 
 enum {
+    EXIT_FORBIDDEN = 3,
     DEFAULT_BAUD = 115200,
     MAX_TURNAROUND_US = 10000000
 };
@@ -22,7 +24,7 @@ enum {
 struct settings {
     struct port_conf port;
     struct sim_line_conf line;
-    bool turnaround_given, json, trace, help;
+    bool turnaround_given, json, trace, expect_forbidden, help;
 };
 
 static const char usage[] =
@@ -30,7 +32,7 @@ static const char usage[] =
     "Answer as a line of DCON modules would, until SIGINT or SIGTERM. The modules are\n"
     "strict: silent on bad syntax, a wrong checksum setting or a wrong rate, with a\n"
     "real host watchdog and a count of EEPROM writes. They follow the vendor's\n"
-    "documents, and have not been compared with hardware.\n"
+    "documents, software and logs, and have not been run beside hardware.\n"
     "\n"
     "  --port DEVICE         use this serial port, at 8N1; its UART does the pacing\n"
     "  --pty LINK            make a pty and link it here; the rate set on it counts\n"
@@ -41,6 +43,8 @@ static const char usage[] =
     "  --json                answer commands in JSON, and print nothing else\n"
     "  --trace               write each request to standard error, after the time of\n"
     "                        its end in seconds since boot\n"
+    "  --expect-forbidden    do not fail at the end if a module has heard a command\n"
+    "                        that must never be sent, such as a calibration\n"
     "  -h, --help            show this text\n"
     "\n"
     "A MODULE is ADDRESS:MODEL, or ADDRESS.SLOT:MODEL after the main unit at that\n"
@@ -62,12 +66,14 @@ static const char answers[] =
     "  modules[]             address, slot, model, powered, baud, checksum, format\n"
     "                        (the FF byte), switches; where the model has them, di,\n"
     "                        do, ai, ao, counters, frequency, types, units, cjc,\n"
-    "                        cjc_offset, cjc_offsets, safe, power_on\n"
+    "                        cjc_offset, cjc_offsets, safe, power_on; firmware,\n"
+    "                        flags, cjc_on, direction, alarm, alarm_mode; and\n"
+    "                        last_forbidden, if it has heard such a command\n"
     "  modules[].watchdog    enabled, tripped, timeout_ms\n"
     "  modules[].counts      requests, not_understood, refused, bad_checksums,\n"
     "                        host_oks (~**), eeprom_writes, flag_writes (the tripped\n"
     "                        flag's), trips, output_commands, output_changes,\n"
-    "                        calibrations\n"
+    "                        calibrations (all forbidden commands), while_settling\n"
     "\n";
 
 static void print_help(void)
@@ -76,7 +82,8 @@ static void print_help(void)
     sim_console_help(stdout);
     fputs(answers, stdout);
     sim_setup_help(stdout);
-    puts("\nExit status: 0 after a signal, 64 for a wrong command line, 1 if the port fails.");
+    puts("\nExit status: 0 after a signal, 64 for a wrong command line, 1 if the port fails,\n"
+         "3 if a module has heard a forbidden command.");
 }
 
 static bool take_device(struct port_conf *port, bool create_pty, struct text *error)
@@ -118,6 +125,9 @@ static bool take_option(struct settings *settings, int option, const char *word,
     case 'T':
         settings->trace = true;
         return true;
+    case 'F':
+        settings->expect_forbidden = true;
+        return true;
     case 'h':
         settings->help = true;
         return true;
@@ -131,11 +141,17 @@ static bool take_option(struct settings *settings, int option, const char *word,
 static bool take_options(struct settings *settings, int argc, char **argv, struct text *error)
 {
     static const struct option options[] = {
-        {"port", required_argument, NULL, 'p'}, {"pty", required_argument, NULL, 'l'},
-        {"baud", required_argument, NULL, 'b'}, {"turnaround-us", required_argument, NULL, 't'},
-        {"checksum", no_argument, NULL, 'c'},   {"unpaced", no_argument, NULL, 'u'},
-        {"json", no_argument, NULL, 'j'},       {"trace", no_argument, NULL, 'T'},
-        {"help", no_argument, NULL, 'h'},       {0},
+        {"port", required_argument, NULL, 'p'},
+        {"pty", required_argument, NULL, 'l'},
+        {"baud", required_argument, NULL, 'b'},
+        {"turnaround-us", required_argument, NULL, 't'},
+        {"checksum", no_argument, NULL, 'c'},
+        {"unpaced", no_argument, NULL, 'u'},
+        {"json", no_argument, NULL, 'j'},
+        {"trace", no_argument, NULL, 'T'},
+        {"expect-forbidden", no_argument, NULL, 'F'},
+        {"help", no_argument, NULL, 'h'},
+        {0},
     };
 
     optind = 0;
@@ -158,6 +174,20 @@ static void complete(struct settings *settings)
     if (!port->create_pty && port_guess_kind(port->device) != PORT_PTY)
         settings->line.unpaced = true;
     port->format = (struct line_format){settings->line.baud, 8, PARITY_NONE};
+}
+
+/* Says it again, since the first report may be far up in the log. */
+static int exit_status(const struct sim_line *line, bool expect_forbidden)
+{
+    int status = EXIT_SUCCESS;
+
+    for (size_t i = 0; i < line->module_count && !expect_forbidden; i++) {
+        if (line->modules[i].forbidden > 0) {
+            sim_show_forbidden(&line->modules[i], stderr);
+            status = EXIT_FORBIDDEN;
+        }
+    }
+    return status;
 }
 
 int modules_command(int argc, char **argv)
@@ -183,6 +213,7 @@ int modules_command(int argc, char **argv)
             return EX_USAGE;
         }
     }
-    return sim_serve(&line, &settings.port, settings.json, settings.trace) ? EXIT_SUCCESS
-                                                                           : EXIT_FAILURE;
+    if (!sim_serve(&line, &settings.port, settings.json, settings.trace))
+        return EXIT_FAILURE;
+    return exit_status(&line, settings.expect_forbidden);
 }

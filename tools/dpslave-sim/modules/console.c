@@ -63,7 +63,7 @@ static bool take_real(struct call *call, const char *word, double *value)
 
 static unsigned channels_if(const struct call *call, enum sim_family family)
 {
-    return call->module->model->family == family ? call->module->model->channels : 0;
+    return call->module->model->family == family ? sim_channels(call->module) : 0;
 }
 
 static bool show(struct call *call)
@@ -120,6 +120,20 @@ static bool pulse(struct call *call)
         (call->args[1] && !sim_parse_number(call->args[1], "N", UINT32_MAX, &pulses, &call->error)))
         return false;
     sim_pulse(call->module, channel, pulses);
+    return true;
+}
+
+static bool move(struct call *call)
+{
+    unsigned count = sim_has(call->module, IS_8K) ? channels_if(call, SIM_COUNTER) : 0;
+    bool backward = call->args[1][0] == '-';
+    uint32_t channel, steps;
+
+    if (!take_channel(call, count, "encoder inputs", &channel) ||
+        !sim_parse_number(call->args[1] + backward, "STEPS, after any minus sign,", UINT32_MAX,
+                          &steps, &call->error))
+        return false;
+    sim_move(call->module, channel, backward ? -(int64_t)steps : steps);
     return true;
 }
 
@@ -283,6 +297,7 @@ static const struct verb verbs[] = {
     {"ai", "M CH VALUE", set_signal, SIM_ANALOG_IN, "set an analog input, in V, mA or Celsius"},
     {"cjc", "M CELSIUS", set_cjc, 0, "set the cold junction's temperature"},
     {"pulse", "M CH [N]", pulse, 0, "send N pulses to an input or counter"},
+    {"move", "M CH STEPS", move, 0, "turn an encoder; backward if negative"},
     {"frequency", "M CH HZ", set_signal, SIM_COUNTER, "feed a counter module a square wave"},
     {"open", "M CH", set_wire, SIM_WIRE_OPEN, "break a channel's wire"},
     {"over", "M CH", set_wire, SIM_WIRE_OVER, "drive an analog input over its range"},

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The simulated counter and frequency modules: the i-87082, and what is known of the i-8080. */
+/* The simulated i-87082, with two counters or frequency inputs. */
 #include <inttypes.h>
 #include <math.h>
 
@@ -18,9 +18,10 @@ void sim_reset_counter(struct sim_module *module, unsigned channel)
 {
     module->counter[channel] = sim_has(module, IS_8K) ? 0 : module->eeprom.preset[channel];
     module->halted[channel] = module->overflow[channel] = false;
+    module->overflows[channel] = 0;
 }
 
-void sim_count_pulses(struct sim_module *module, unsigned channel, uint64_t pulses)
+static void count_pulses(struct sim_module *module, unsigned channel, uint64_t pulses)
 {
     unsigned gate_mode = module->eeprom.gate_mode;
     uint64_t count = module->counter[channel] + pulses;
@@ -29,11 +30,21 @@ void sim_count_pulses(struct sim_module *module, unsigned channel, uint64_t puls
         module->eeprom.type == TYPE_FREQUENCY ||
         (gate_mode != GATE_OFF && gate_mode != (module->digital_in >> channel & 1)))
         return;
-    if (!sim_has(module, IS_8K) && count > module->eeprom.maximum[channel]) {
+    if (count > module->eeprom.maximum[channel]) {
         count = module->eeprom.maximum[channel];
         module->halted[channel] = module->overflow[channel] = true;
     }
     module->counter[channel] = (uint32_t)count;
+}
+
+void sim_count_pulses(struct sim_module *module, unsigned channel, uint64_t pulses)
+{
+    if (sim_has(module, IS_8K)) {
+        sim_count_slot_pulses(module, channel, pulses);
+    } else {
+        count_pulses(module, channel, pulses);
+        sim_follow_alarms(module);
+    }
 }
 
 /* The signal is a square wave, so the filter passes all of it or none. */
@@ -51,7 +62,8 @@ static double frequency(const struct sim_module *module, unsigned channel)
 void sim_count_signals(struct sim_module *module, double seconds)
 {
     for (unsigned i = 0; i < module->model->channels; i++) {
-        double pulses = module->part_pulse[i] + frequency(module, i) * seconds;
+        double hertz = (sim_has(module, IS_8K) ? sim_slot_frequency : frequency)(module, i);
+        double pulses = module->part_pulse[i] + hertz * seconds;
         double whole = floor(pulses + 1e-6); /* or many short steps would lose the last pulse */
 
         module->part_pulse[i] = pulses - whole;
@@ -69,14 +81,9 @@ static bool add_value(struct sim_exchange *x, unsigned channel)
                      module->eeprom.type == TYPE_FREQUENCY ? hertz : module->counter[channel]);
 }
 
-static bool no_channel(struct sim_exchange *x)
-{
-    return x->arg[0] >= x->module->model->channels && sim_refuse(x);
-}
-
 static bool read_value(struct sim_exchange *x)
 {
-    if (no_channel(x))
+    if (sim_no_channel(x))
         return true;
     sim_reply(x, ">");
     if (x->module->switches[SIM_COUNT_WITH_ADDRESS])
@@ -86,7 +93,7 @@ static bool read_value(struct sim_exchange *x)
 
 static bool set_running(struct sim_exchange *x)
 {
-    if (no_channel(x))
+    if (sim_no_channel(x))
         return true;
     x->module->stopped[x->arg[0]] = !x->arg[1];
     return sim_done(x);
@@ -94,12 +101,12 @@ static bool set_running(struct sim_exchange *x)
 
 static bool read_running(struct sim_exchange *x)
 {
-    return no_channel(x) || sim_accept(x, "%d", !x->module->stopped[x->arg[0]]);
+    return sim_no_channel(x) || sim_accept(x, "%d", !x->module->stopped[x->arg[0]]);
 }
 
 static bool reset(struct sim_exchange *x)
 {
-    if (no_channel(x))
+    if (sim_no_channel(x))
         return true;
     sim_reset_counter(x->module, x->arg[0]);
     return sim_done(x);
@@ -107,7 +114,7 @@ static bool reset(struct sim_exchange *x)
 
 static bool read_overflow(struct sim_exchange *x)
 {
-    if (no_channel(x))
+    if (sim_no_channel(x))
         return true;
     sim_accept(x, "%d", x->module->overflow[x->arg[0]]);
     if (!x->module->switches[SIM_OVERFLOW_STAYS])
@@ -123,9 +130,7 @@ static uint32_t *limits(struct sim_exchange *x)
 
 static bool set_limit(struct sim_exchange *x)
 {
-    if (sim_has(x->module, IS_8K))
-        return false;
-    if (no_channel(x))
+    if (sim_no_channel(x))
         return true;
     limits(x)[x->arg[0]] = x->arg[1];
     return sim_stored(x);
@@ -133,8 +138,7 @@ static bool set_limit(struct sim_exchange *x)
 
 static bool read_limit(struct sim_exchange *x)
 {
-    return !sim_has(x->module, IS_8K) &&
-           (no_channel(x) || sim_accept(x, "%08" PRIX32, limits(x)[x->arg[0]]));
+    return sim_no_channel(x) || sim_accept(x, "%08" PRIX32, limits(x)[x->arg[0]]);
 }
 
 struct setting {
@@ -199,40 +203,20 @@ static bool read_outputs(struct sim_exchange *x)
     return sim_accept(x, "%u0%" PRIX32 "00", x->module->eeprom.alarm, x->module->digital_out);
 }
 
-static bool disable_alarm(struct sim_exchange *x)
-{
-    x->module->eeprom.alarm = 0;
-    return sim_stored(x);
-}
-
 static const struct sim_command commands[] = {
-    {"#n", read_value},
-    {"$5nb", set_running},
-    {"$5n", read_running},
-    {"$6n", reset},
-    {"$7n", read_overflow},
-    {"$3nhhhhhhhh", set_limit},
-    {"$3n", read_limit},
-    {"@Pnhhhhhhhh", set_limit},
-    {"@Gn", read_limit},
-    {"$Ad", set_setting},
-    {"$A", read_setting},
-    {"$Bd", set_setting},
-    {"$B", read_setting},
-    {"$4d", set_setting},
-    {"$4", read_setting},
-    {"$1Hdd", set_setting},
-    {"$1H", read_setting},
-    {"$1Ldd", set_setting},
-    {"$1L", read_setting},
-    {"$0Hddddd", set_setting},
-    {"$0H", read_setting},
-    {"$0Lddddd", set_setting},
-    {"$0L", read_setting},
-    {"@DO0h", write_outputs},
-    {"@DI", read_outputs},
-    {"@DA", disable_alarm},
-    {0},
+    {"#n", read_value},     {"$5nb", set_running},
+    {"$5n", read_running},  {"$6n", reset},
+    {"$7n", read_overflow}, {"$3nhhhhhhhh", set_limit},
+    {"$3n", read_limit},    {"@Pnhhhhhhhh", set_limit},
+    {"@Gn", read_limit},    {"$Ad", set_setting},
+    {"$A", read_setting},   {"$Bd", set_setting},
+    {"$B", read_setting},   {"$4d", set_setting},
+    {"$4", read_setting},   {"$1Hdd", set_setting},
+    {"$1H", read_setting},  {"$1Ldd", set_setting},
+    {"$1L", read_setting},  {"$0Hddddd", set_setting},
+    {"$0H", read_setting},  {"$0Lddddd", set_setting},
+    {"$0L", read_setting},  {"@DO0h", write_outputs},
+    {"@DI", read_outputs},  {0},
 };
 
 static bool slot_read_all(struct sim_exchange *x)
@@ -245,7 +229,7 @@ static bool slot_read_all(struct sim_exchange *x)
 
 static bool slot_read_mode(struct sim_exchange *x)
 {
-    return !sim_has(x->module, IS_8K) && sim_accept(x, "%02X%02X", x->module->eeprom.type, FF_HEX);
+    return sim_accept(x, "%02X%02X", x->module->eeprom.type, FF_HEX);
 }
 
 static const struct sim_command slot_commands[] = {
@@ -261,4 +245,5 @@ static bool configure(struct sim_module *module, unsigned type, unsigned format)
     return true;
 }
 
-const struct sim_family_ops sim_counter_ops = {commands, slot_commands, configure};
+const struct sim_family_ops sim_counter_ops = {commands, slot_commands, configure,
+                                               sim_alarm_commands};

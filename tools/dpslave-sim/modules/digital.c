@@ -5,47 +5,15 @@
 
 #include "tools/dpslave-sim/modules/family.h"
 
-enum {
-    COUNTER_MASK = 0xFFFF
-};
-
-void sim_pulse(struct sim_module *module, unsigned channel, uint32_t pulses)
-{
-    if (!module->powered || pulses == 0)
-        return;
-    if (module->model->family == SIM_COUNTER && channel < module->model->channels) {
-        sim_count_pulses(module, channel, pulses);
-    } else if (channel < module->model->inputs) {
-        module->counter[channel] = (module->counter[channel] + pulses) & COUNTER_MASK;
-        module->latched_low |= UINT32_C(1) << channel;
-        module->latched_high |= UINT32_C(1) << channel;
-    }
-}
-
-void sim_set_inputs(struct sim_module *module, uint32_t bits)
-{
-    uint32_t now = bits & low_bits(module->model->inputs);
-    uint32_t rose = now & ~module->digital_in, fell = module->digital_in & ~now;
-    uint32_t counted = module->eeprom.format & FF_RISING_EDGE ? rose : fell;
-
-    module->digital_in = now;
-    if (!module->powered || module->model->family != SIM_DIGITAL)
-        return;
-    module->latched_high |= rose;
-    module->latched_low |= fell;
-    for (unsigned i = 0; i < module->model->inputs; i++)
-        module->counter[i] = (module->counter[i] + (counted >> i & 1)) & COUNTER_MASK;
-}
-
 static bool is_wide(const struct sim_module *module)
 {
     return module->model->inputs + module->model->outputs > 16;
 }
 
-static uint32_t inputs(const struct sim_module *module)
+/* As the module reports them. */
+static uint32_t outputs(const struct sim_module *module)
 {
-    return module->digital_in ^
-           (module->switches[SIM_INVERTED_INPUTS] ? low_bits(module->model->inputs) : 0);
+    return module->switches[SIM_READS_TERMINALS] ? module->digital_out : sim_driven_bits(module);
 }
 
 /* Outputs come before inputs, and a lone byte before its padding. */
@@ -70,14 +38,14 @@ static bool add_status(struct sim_exchange *x, uint32_t out, uint32_t in)
 static bool read_status(struct sim_exchange *x)
 {
     return !is_wide(x->module) && sim_reply(x, "!") &&
-           add_status(x, x->module->digital_out, inputs(x->module));
+           add_status(x, outputs(x->module), sim_reported_inputs(x->module));
 }
 
 static bool read_data(struct sim_exchange *x)
 {
     return !sim_has(x->module, IS_ADAM) &&
            sim_reply(x, "%c", x->module->switches[SIM_BANG_DATA] ? '!' : '>') &&
-           add_data(x, x->module->digital_out, inputs(x->module));
+           add_data(x, outputs(x->module), sim_reported_inputs(x->module));
 }
 
 /* Sets the outputs in MASK. The first of them must exist, and so must every one turned on. */
@@ -96,7 +64,7 @@ static bool write_bits(struct sim_exchange *x, uint64_t mask, uint64_t bits)
         module->counts.refused++;
         return sim_reply(x, "?");
     }
-    module->commanded_bits = (uint32_t)((module->digital_out & ~mask) | bits);
+    module->commanded_bits = (uint32_t)((sim_driven_bits(module) & ~mask) | bits);
     sim_drive_bits(module, module->commanded_bits);
     return sim_reply(x, ">");
 }
@@ -206,9 +174,23 @@ static bool store_outputs(struct sim_exchange *x)
 
     if (!value)
         return false;
-    *value = x->module->digital_out;
+    *value = sim_driven_bits(x->module);
     if (x->body[1] == 'P')
         x->module->eeprom.power_on_used = true;
+    return sim_stored(x);
+}
+
+/* ~AA6S and ~AA6P bring the value with them, so the terminals stay as they are. */
+static bool store_given(struct sim_exchange *x)
+{
+    uint32_t *value = stored_value(x);
+    char pattern[] = "=hhhhhhhh";
+    struct sim_exchange data = {.lead = '=', .body = x->rest};
+
+    pattern[1 + output_digits(x->module)] = '\0';
+    if (!value || !x->module->switches[SIM_DIRECT_STORE] || !sim_matches(&data, pattern))
+        return false;
+    *value = data.arg[0];
     return sim_stored(x);
 }
 
@@ -218,6 +200,8 @@ static bool read_stored(struct sim_exchange *x)
 
     if (!value || (is_wide(x->module) && !x->module->switches[SIM_WIDE_COMMANDS]))
         return false;
+    if (sim_low_byte_first(x->module))
+        return sim_accept(x, "%02" PRIX32 "%02" PRIX32, *value & 0xFF, *value >> 8 & 0xFF);
     return sim_done(x) && add_data(x, *value, 0);
 }
 
@@ -242,6 +226,8 @@ static const struct sim_command commands[] = {
     {"$C", clear_latches},
     {"~5P", store_outputs},
     {"~5S", store_outputs},
+    {"~6P*", store_given},
+    {"~6S*", store_given},
     {"~4P", read_stored},
     {"~4S", read_stored},
     {0},
@@ -249,7 +235,7 @@ static const struct sim_command commands[] = {
 
 static bool slot_read_status(struct sim_exchange *x)
 {
-    return sim_done(x) && add_status(x, x->module->digital_out, inputs(x->module));
+    return sim_done(x) && add_status(x, outputs(x->module), sim_reported_inputs(x->module));
 }
 
 static bool slot_read_wide(struct sim_exchange *x)
@@ -272,7 +258,7 @@ static bool slot_write_bit(struct sim_exchange *x)
 
 static bool slot_write_wide(struct sim_exchange *x)
 {
-    return is_wide(x->module) && write_all(x);
+    return x->module->model->outputs >= 16 && write_all(x);
 }
 
 static bool slot_write_wide_bit(struct sim_exchange *x)
@@ -319,4 +305,4 @@ static bool configure(struct sim_module *module, unsigned type, unsigned format)
     return true;
 }
 
-const struct sim_family_ops sim_digital_ops = {commands, slot_commands, configure};
+const struct sim_family_ops sim_digital_ops = {commands, slot_commands, configure, NULL};

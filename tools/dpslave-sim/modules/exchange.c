@@ -29,7 +29,7 @@ static bool take_number(const char *chars, size_t len, unsigned base, uint32_t *
     return true;
 }
 
-static bool matches(struct sim_exchange *x, const char *pattern)
+bool sim_matches(struct sim_exchange *x, const char *pattern)
 {
     const char *at = x->body;
     uint32_t *arg = x->arg;
@@ -53,13 +53,14 @@ static bool matches(struct sim_exchange *x, const char *pattern)
             return false;
         }
     }
+    x->rest = at;
     return *pattern == '*' || !*at;
 }
 
 bool sim_dispatch(struct sim_exchange *x, const struct sim_command *commands)
 {
     for (; commands && commands->pattern; commands++)
-        if (matches(x, commands->pattern) && commands->handle(x))
+        if (sim_matches(x, commands->pattern) && commands->handle(x))
             return true;
     return false;
 }
@@ -102,10 +103,9 @@ bool sim_refuse(struct sim_exchange *x)
     return sim_reply(x, "?%02X", x->address);
 }
 
-bool sim_calibrate(struct sim_exchange *x)
+bool sim_no_channel(struct sim_exchange *x)
 {
-    x->module->counts.calibrations++;
-    return sim_done(x);
+    return x->arg[0] >= sim_channels(x->module) && sim_refuse(x);
 }
 
 bool sim_output_barred(struct sim_exchange *x)
@@ -120,7 +120,7 @@ void sim_add_decimal(struct text *text, double value, int digits, int decimals)
     double most = pow(10, digits) - 1;
     long units = lround(sim_limit(value * (double)scale, -most, most));
 
-    text_add(text, "%c%0*ld.%0*ld", units < 0 ? '-' : '+', digits - decimals, labs(units) / scale,
+    text_add(text, "%c%0*ld.%0*ld", value < 0 ? '-' : '+', digits - decimals, labs(units) / scale,
              decimals, labs(units) % scale);
 }
 
@@ -153,31 +153,51 @@ static void hear_host_ok(struct sim_module *module)
         module->deaf_until = module->now + HOST_OK_TIME;
 }
 
+static bool carry_out(struct sim_exchange *x)
+{
+    const struct sim_family_ops *ops = sim_ops(x->module);
+    enum sim_family family = x->module->model->family;
+
+    if (sim_dispatch(x, ops->first_commands) || sim_dispatch(x, ops->commands) ||
+        sim_dispatch(x, sim_flag_commands))
+        return true;
+    if (family == SIM_MAIN_UNIT || family == SIM_CARRIER)
+        return false;
+    return sim_dispatch(x, sim_general_commands) ||
+           (!sim_has(x->module, IS_ADAM) && sim_dispatch(x, sim_watchdog_commands));
+}
+
 static void execute(struct sim_exchange *x)
 {
     struct sim_module *module = x->module;
-    bool is_unit = module->model->family == SIM_MAIN_UNIT;
 
+    sim_watch(x);
+    if (module->now < module->settled_at) {
+        module->counts.while_settling++;
+        return;
+    }
     module->counts.requests++;
     if (module->switches[SIM_POLLING_FEEDS])
         module->fed_at = module->now;
     if (sim_suffers(&module->faults.refuse)) {
         sim_refuse(x);
-        return;
+    } else if (!carry_out(x)) {
+        module->counts.not_understood++;
+        if (module->switches[SIM_REFUSES_UNKNOWN])
+            sim_refuse(x);
     }
-    if (sim_dispatch(x, sim_ops(module)->commands) ||
-        (!is_unit && sim_dispatch(x, sim_general_commands)) ||
-        (!is_unit && !sim_has(module, IS_ADAM) && sim_dispatch(x, sim_watchdog_commands)))
-        return;
-    module->counts.not_understood++;
-    if (module->switches[SIM_REFUSES_UNKNOWN])
-        sim_refuse(x);
 }
 
-static nanos answer(struct sim_module *module, unsigned address, const char *request,
-                    struct text *reply)
+/* In INIT mode it listens at 00, but real modules still sign with the stored address. */
+static unsigned signature(const struct sim_module *module)
 {
-    struct sim_exchange x = {module, address, request[0], request + HEAD_LEN, .reply = *reply};
+    return module->in_init && module->switches[SIM_INIT_REPLIES_00] ? 0 : module->eeprom.address;
+}
+
+static nanos answer(struct sim_module *module, const char *request, struct text *reply)
+{
+    struct sim_exchange x = {module,  signature(module), request[0], request + HEAD_LEN,
+                             request, .reply = *reply};
     unsigned writes = module->counts.eeprom_writes;
     bool with_checksum = module->checksum; /* the command may change it */
 
@@ -197,7 +217,7 @@ nanos sim_hear(struct sim_module *module, const char *request, nanos start, stru
     bool host_ok = strncmp(request, "~**", HEAD_LEN) == 0 && !sim_has(module, IS_ADAM);
     uint32_t address = 0;
 
-    if (start < module->deaf_until)
+    if (start < module->deaf_until || (module->eeprom.modbus && !module->in_init))
         return 0;
     if (!host_ok && (!take_number(request + 1, 2, 16, &address) || start < module->busy_until ||
                      address != (module->in_init ? 0 : module->eeprom.address)))
@@ -206,7 +226,7 @@ nanos sim_hear(struct sim_module *module, const char *request, nanos start, stru
     if (module->checksum && !strip_checksum(copy))
         module->counts.bad_checksums++;
     else if (!host_ok)
-        return answer(module, address, copy, reply);
+        return answer(module, copy, reply);
     else if (!copy[HEAD_LEN])
         hear_host_ok(module);
     return 0;

@@ -18,6 +18,21 @@ enum sim_feature {
     HAS_HEX_12 = 1 << 8,         /* outputs: percent and three hex digits */
     HAS_HEX_16 = 1 << 9,         /* outputs: percent and four hex digits */
     HAS_DOLLAR_7_READ = 1 << 10, /* outputs: $AA7N reads the power-on value */
+    IS_PLAIN_24 = 1 << 11,       /* and the vendor's documents say so for this very model */
+    HAS_BYTE_ORDER = 1 << 12,    /* ~AA4S and ~AA4P may give the low byte first */
+    HAS_LATE_TYPES = 1 << 13,    /* a type for each channel from firmware B3.9 */
+    HAS_TYPE_00 = 1 << 14,       /* TT is 00, since each channel has its own type */
+    HAS_JUMPER = 1 << 15,        /* single-ended, it has twice the channels */
+    IS_RMS = 1 << 16,
+    IS_MIXED = 1 << 17,      /* the i-87026P: analog outputs, with inputs beside them */
+    HAS_DIRECTION = 1 << 18, /* each digital channel is an input or an output */
+    IS_ENCODER = 1 << 19,
+    IS_LISTED_BY_LETTER = 1 << 20, /* $AAT gives its last digit and the letter after it */
+};
+
+enum {
+    TT_MIXED = 0xFF,      /* the channels' types differ */
+    COUNTER_MASK = 0xFFFF /* of a digital input's counter */
 };
 
 /* The FF byte. */
@@ -40,7 +55,9 @@ struct sim_exchange {
     struct sim_module *module;
     unsigned address;
     char lead;
-    const char *body; /* after the address, and any slot; without checksum and CR */
+    const char *body;    /* after the address, and any slot; without checksum and CR */
+    const char *request; /* all of it, without checksum and CR */
+    const char *rest;    /* what a * in the pattern stands for */
     uint32_t arg[4];
     bool negative;
     struct text reply;
@@ -61,11 +78,14 @@ struct sim_family_ops {
     const struct sim_command *slot_commands; /* through a main unit */
     /* Takes TT and FF, or returns false and changes nothing. */
     bool (*configure)(struct sim_module *module, unsigned type, unsigned format);
+    const struct sim_command *first_commands; /* tried before the others; may be NULL */
 };
 
 extern const struct sim_family_ops sim_digital_ops, sim_analog_in_ops, sim_analog_out_ops,
-    sim_counter_ops, sim_main_unit_ops;
-extern const struct sim_command sim_general_commands[], sim_watchdog_commands[];
+    sim_counter_ops, sim_main_unit_ops, sim_carrier_ops, sim_two_way_ops, sim_slot_counter_ops;
+extern const struct sim_command sim_general_commands[], sim_watchdog_commands[],
+    sim_flag_commands[], sim_cjc_commands[], sim_alarm_commands[], sim_mixed_commands[],
+    sim_slot_identity_commands[];
 
 static inline bool sim_has(const struct sim_module *module, unsigned features)
 {
@@ -88,11 +108,13 @@ static inline bool sim_suffers(unsigned *turns)
 }
 
 /* exchange.c. Those that reply return true, for the handler to return. */
+bool sim_matches(struct sim_exchange *x, const char *pattern);
 bool sim_dispatch(struct sim_exchange *x, const struct sim_command *commands);
 bool sim_done(struct sim_exchange *x);   /* !AA */
 bool sim_stored(struct sim_exchange *x); /* !AA, after an EEPROM write */
 bool sim_refuse(struct sim_exchange *x); /* ?AA */
-bool sim_calibrate(struct sim_exchange *x);
+/* True, with the refusal made, unless the first argument is one of the channels. */
+bool sim_no_channel(struct sim_exchange *x);
 bool sim_accept(struct sim_exchange *x, const char *format, ...) PRINTF(2, 3); /* after !AA */
 bool sim_reply(struct sim_exchange *x, const char *format, ...) PRINTF(2, 3);  /* all of it */
 /* Counts an output command. True, with the reply made, if a tripped watchdog bars it. */
@@ -106,7 +128,26 @@ void sim_add_decimal(struct text *text, double value, int digits, int decimals);
  */
 nanos sim_hear(struct sim_module *module, const char *request, nanos start, struct text *reply);
 
+/* forbidden.c. Records the request if a host must never send it. */
+void sim_watch(struct sim_exchange *x);
+
+/* identity.c */
+/* Below, at or above zero, as the module's firmware is older than VERSION, the same or newer. */
+int sim_compare_firmware(const struct sim_module *module, const char *version);
+bool sim_read_name(struct sim_exchange *x);
+bool sim_read_firmware(struct sim_exchange *x);
+
+/* general.c */
+unsigned sim_cc_byte(const struct sim_module *module);
+bool sim_read_configuration(struct sim_exchange *x);
+
+/* data_flags.c. What ~AAD has set, on the module or its main unit, as masks of channels. */
+uint32_t sim_inverted_inputs(const struct sim_module *module);
+uint32_t sim_inverted_outputs(const struct sim_module *module);
+bool sim_low_byte_first(const struct sim_module *module);
+
 /* models.c */
+bool sim_has_channel_types(const struct sim_module *module);
 bool sim_takes_type(const struct sim_module *module, unsigned type);
 const struct sim_family_ops *sim_ops(const struct sim_module *module);
 
@@ -116,13 +157,22 @@ void sim_module_init(struct sim_module *module, const char *model, unsigned addr
 const char *sim_misfit(const struct sim_model *model, bool in_slot);
 void sim_module_advance(struct sim_module *module, nanos now);
 nanos sim_trip_time(const struct sim_module *module);
+/* These two are in the host's sense, which the terminals may invert. */
 void sim_drive_bits(struct sim_module *module, uint32_t bits);
+uint32_t sim_driven_bits(const struct sim_module *module);
+/* Makes it deaf for its settle time. */
+void sim_start_settling(struct sim_module *module);
+
+/* signals.c. The inputs as the module reports them. */
+uint32_t sim_reported_inputs(const struct sim_module *module);
 
 /* analog_in.c */
-const char *sim_input_unit(unsigned type);
+const char *sim_input_unit(const struct sim_module *module, unsigned channel);
+
+/* cjc.c */
+bool sim_read_cjc(struct sim_exchange *x);
 
 /* analog_out.c */
-const char *sim_output_unit(unsigned type);
 /* VALUE is brought into the channel's range. */
 void sim_drive_analog(struct sim_module *module, unsigned channel, double value, bool at_once);
 void sim_slew(struct sim_module *module, double seconds);
@@ -131,5 +181,12 @@ void sim_slew(struct sim_module *module, double seconds);
 void sim_count_pulses(struct sim_module *module, unsigned channel, uint64_t pulses);
 void sim_count_signals(struct sim_module *module, double seconds);
 void sim_reset_counter(struct sim_module *module, unsigned channel);
+
+/* alarms.c. Lets the i-87082's enabled alarms drive their outputs. */
+void sim_follow_alarms(struct sim_module *module);
+
+/* slot_counter.c */
+void sim_count_slot_pulses(struct sim_module *module, unsigned channel, uint64_t pulses);
+double sim_slot_frequency(const struct sim_module *module, unsigned channel);
 
 #endif

@@ -1,6 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The commands that every family knows: identity, configuration and the host watchdog. */
-#include <ctype.h>
 #include <string.h>
 
 #include "tools/dpslave-sim/modules/family.h"
@@ -25,27 +24,10 @@ unsigned sim_baud_code(unsigned baud)
     return 0;
 }
 
-static unsigned cc_byte(const struct sim_module *module)
+unsigned sim_cc_byte(const struct sim_module *module)
 {
     return sim_baud_code(module->eeprom.baud) |
            (module->switches[SIM_FRAMING_BITS] ? FRAMING_BIT : 0);
-}
-
-static bool read_name(struct sim_exchange *x)
-{
-    const struct sim_module *module = x->module;
-    bool with_w = module->switches[SIM_NAME_WITH_W];
-    const char *name = strchr(with_w ? module->spelling : module->model->name, '-') + 1;
-    size_t len = strspn(name, "0123456789");
-
-    if (module->eeprom.name[0])
-        return sim_accept(x, "%s", module->eeprom.name);
-    if (with_w || module->switches[SIM_NAME_SUFFIX])
-        len = strlen(name);
-    sim_done(x);
-    for (size_t i = 0; i < len; i++)
-        sim_reply(x, "%c", toupper((unsigned char)name[i]));
-    return true;
 }
 
 static bool set_name(struct sim_exchange *x)
@@ -61,11 +43,6 @@ static bool set_name(struct sim_exchange *x)
     return sim_stored(x);
 }
 
-static bool read_firmware(struct sim_exchange *x)
-{
-    return sim_accept(x, "B1.0");
-}
-
 static bool read_reset_status(struct sim_exchange *x)
 {
     bool was_reset = x->module->was_reset;
@@ -76,20 +53,33 @@ static bool read_reset_status(struct sim_exchange *x)
     return sim_accept(x, "%d", was_reset);
 }
 
-static bool read_configuration(struct sim_exchange *x)
+/* TT */
+static unsigned module_type(const struct sim_module *module)
+{
+    const unsigned *types = module->eeprom.types;
+
+    if (!sim_has(module, HAS_LATE_TYPES) || !sim_has_channel_types(module))
+        return module->eeprom.type;
+    for (unsigned i = 1; i < module->model->channels; i++)
+        if (types[i] != types[0])
+            return TT_MIXED;
+    return types[0];
+}
+
+bool sim_read_configuration(struct sim_exchange *x)
 {
     const struct sim_eeprom *eeprom = &x->module->eeprom;
 
     /* The stored address, which is how INIT mode reveals a forgotten one. */
-    return sim_reply(x, "!%02X%02X%02X%02X", eeprom->address, eeprom->type, cc_byte(x->module),
-                     eeprom->format | (eeprom->checksum ? FF_CHECKSUM : 0));
+    return sim_reply(x, "!%02X%02X%02X%02X", eeprom->address, module_type(x->module),
+                     sim_cc_byte(x->module), eeprom->format | (eeprom->checksum ? FF_CHECKSUM : 0));
 }
 
 static bool may_set_line(const struct sim_module *module, unsigned cc, bool checksum)
 {
     unsigned code = cc & BAUD_CODE_BITS;
 
-    if (cc == cc_byte(module) && checksum == module->eeprom.checksum)
+    if (cc == sim_cc_byte(module) && checksum == module->eeprom.checksum)
         return true;
     return (module->init_grounded || module->now < module->soft_init_until) &&
            code >= FIRST_BAUD_CODE && code < FIRST_BAUD_CODE + COUNT(bauds);
@@ -111,6 +101,7 @@ static bool set_configuration(struct sim_exchange *x)
         module->baud = module->eeprom.baud;
         module->checksum = checksum;
     }
+    sim_start_settling(module);
     return sim_stored(x);
 }
 
@@ -138,11 +129,11 @@ static bool enter_soft_init(struct sim_exchange *x)
 }
 
 const struct sim_command sim_general_commands[] = {
-    {"$M", read_name},          {"~O*", set_name},
-    {"$F", read_firmware},      {"$5", read_reset_status},
-    {"$2", read_configuration}, {"%nnttccff", set_configuration},
-    {"$I", read_init_pin},      {"~Tnn", set_soft_init_time},
-    {"~I", enter_soft_init},    {0},
+    {"$M", sim_read_name},          {"~O*", set_name},
+    {"$F", sim_read_firmware},      {"$5", read_reset_status},
+    {"$2", sim_read_configuration}, {"%nnttccff", set_configuration},
+    {"$I", read_init_pin},          {"~Tnn", set_soft_init_time},
+    {"~I", enter_soft_init},        {0},
 };
 
 static bool read_watchdog_status(struct sim_exchange *x)

@@ -4,8 +4,10 @@
 #include <string.h>
 
 #include "tools/dpslave-sim/modules/family.h"
+#include "tools/dpslave-sim/modules/output_values.h"
 
 #define LONG_AGO INT64_MIN
+#define ADAM_SETTLE_TIME MS(7000)
 #define ROOM_TEMPERATURE 25.0
 
 enum {
@@ -17,12 +19,29 @@ static unsigned analog_outputs(const struct sim_module *module)
     return module->model->family == SIM_ANALOG_OUT ? module->model->channels : 0;
 }
 
-void sim_drive_bits(struct sim_module *module, uint32_t bits)
+static void set_terminals(struct sim_module *module, uint32_t bits)
 {
-    bits &= low_bits(module->model->outputs);
     if (bits != module->digital_out)
         module->counts.output_changes++;
     module->digital_out = bits;
+}
+
+void sim_drive_bits(struct sim_module *module, uint32_t bits)
+{
+    uint32_t outputs = low_bits(module->model->outputs) & ~module->eeprom.direction;
+
+    module->inverted_bits = sim_inverted_outputs(module);
+    set_terminals(module, (bits ^ module->inverted_bits) & outputs);
+}
+
+uint32_t sim_driven_bits(const struct sim_module *module)
+{
+    return module->digital_out ^ module->inverted_bits;
+}
+
+void sim_start_settling(struct sim_module *module)
+{
+    module->settled_at = module->now + module->settle_time;
 }
 
 static void drive_all(struct sim_module *module, uint32_t bits, const double *values)
@@ -34,7 +53,8 @@ static void drive_all(struct sim_module *module, uint32_t bits, const double *va
 
 static void drop_outputs(struct sim_module *module)
 {
-    sim_drive_bits(module, 0);
+    module->inverted_bits = 0;
+    set_terminals(module, 0);
     for (unsigned i = 0; i < analog_outputs(module); i++) {
         if (module->analog_out[i] != 0 || module->analog_target[i] != 0)
             module->counts.output_changes++;
@@ -50,27 +70,38 @@ static void start_outputs(struct sim_module *module)
         drive_all(module, eeprom->safe_bits, eeprom->safe);
     else
         drive_all(module, eeprom->power_on_used ? eeprom->power_on_bits : 0, eeprom->power_on);
-    module->commanded_bits = module->digital_out;
+    module->commanded_bits = sim_driven_bits(module);
     memcpy(module->commanded, module->analog_out, sizeof(module->commanded));
+}
+
+static void start_counters(struct sim_module *module)
+{
+    bool stopped = module->switches[SIM_STARTS_STOPPED] && sim_has(module, IS_8K) &&
+                   !sim_has(module, IS_ENCODER);
+
+    memset(module->counter, 0, sizeof(module->counter));
+    for (unsigned i = 0; module->model->family == SIM_COUNTER && i < module->model->channels; i++) {
+        sim_reset_counter(module, i);
+        module->stopped[i] = stopped;
+    }
 }
 
 static void power_up(struct sim_module *module)
 {
-    unsigned init_baud = sim_has(module, IS_7000 | IS_ADAM) ? 9600 : 115200;
+    unsigned init_baud = module->switches[SIM_FAST_INIT] ? 115200 : 9600;
 
     module->in_init = module->init_grounded;
     module->baud = module->in_init ? init_baud : module->eeprom.baud;
     module->checksum = module->eeprom.checksum && !module->in_init;
     module->was_reset = true;
     module->fed_at = module->now;
-    module->busy_until = module->deaf_until = module->soft_init_until = LONG_AGO;
+    module->busy_until = module->deaf_until = module->soft_init_until = module->settled_at =
+        LONG_AGO;
     module->soft_init_seconds = 0;
     module->latched_low = module->latched_high = 0;
-    memset(module->counter, 0, sizeof(module->counter));
-    memset(module->stopped, 0, sizeof(module->stopped));
-    if (module->model->family == SIM_COUNTER)
-        for (unsigned i = 0; i < module->model->channels; i++)
-            sim_reset_counter(module, i);
+    if (sim_has(module, HAS_DIRECTION) && module->switches[SIM_FORGETS_DIRECTION])
+        module->eeprom.direction = low_bits(module->model->inputs);
+    start_counters(module);
     start_outputs(module);
 }
 
@@ -114,7 +145,7 @@ static void store_type(struct sim_module *module, unsigned type)
 {
     bool per_channel = analog_outputs(module) > 0 && sim_has(module, HAS_CHANNEL_TYPES);
 
-    module->eeprom.type = per_channel ? TYPE_PER_CHANNEL : type;
+    module->eeprom.type = sim_has(module, HAS_TYPE_00) ? 0 : per_channel ? TYPE_PER_CHANNEL : type;
     for (size_t i = 0; i < SIM_MAX_CHANNELS; i++)
         module->eeprom.types[i] = type;
 }
@@ -129,52 +160,73 @@ bool sim_set_type(struct sim_module *module, unsigned type)
     return true;
 }
 
+unsigned sim_channels(const struct sim_module *module)
+{
+    return module->model->channels * (sim_has(module, HAS_JUMPER) && module->single_ended ? 2 : 1);
+}
+
 unsigned sim_channel_type(const struct sim_module *module, unsigned channel)
 {
-    return sim_has(module, HAS_CHANNEL_TYPES) ? module->eeprom.types[channel] : module->eeprom.type;
+    return sim_has_channel_types(module) ? module->eeprom.types[channel] : module->eeprom.type;
 }
 
 const char *sim_channel_unit(const struct sim_module *module, unsigned channel)
 {
-    unsigned type = sim_channel_type(module, channel);
-
     if (module->model->family == SIM_COUNTER)
         return "Hz";
-    return analog_outputs(module) > 0 ? sim_output_unit(type) : sim_input_unit(type);
+    return analog_outputs(module) > 0 ? sim_output_range(module, channel)->unit
+                                      : sim_input_unit(module, channel);
 }
 
-/* Leaves it unplugged, and where it was. */
-void sim_module_init(struct sim_module *module, const char *model, unsigned address, unsigned baud,
-                     bool checksum)
+static void leave_factory(struct sim_module *module)
 {
     static const struct sim_eeprom factory = {
         .watchdog_tenths = 0xFF,
         .power_on_used = true,
         .cjc_on = true,
         .maximum = {UINT32_MAX, UINT32_MAX},
+        .alarm_limits = {UINT32_MAX, UINT32_MAX},
         .gate_mode = 2,
         .high_level = 24,
         .low_level = 8,
         .high_width_us = 2,
         .low_width_us = 2,
     };
+    const struct sim_model *model = module->model;
+
+    module->eeprom = factory;
+    module->eeprom.enabled = low_bits(model->channels * (sim_has(module, HAS_JUMPER) ? 2 : 1));
+    module->eeprom.direction = sim_has(module, HAS_DIRECTION) ? low_bits(model->inputs) : 0;
+    for (size_t i = 0; i < SIM_MAX_CHANNELS; i++)
+        module->eeprom.filter_us[i] = 1;
+    store_type(module, (unsigned)strtoul(model->types, NULL, 16));
+    sim_set_firmware(module, model->firmware ? model->firmware : "B1.0");
+    for (unsigned i = 0; i < SIM_SWITCH_COUNT; i++)
+        module->switches[i] = model->switches >> i & 1;
+    if (sim_has(module, IS_ADAM) && model->family == SIM_ANALOG_IN)
+        module->settle_time = ADAM_SETTLE_TIME;
+}
+
+/* Leaves it unplugged, and where it was, with the record of what was forbidden there. */
+void sim_module_init(struct sim_module *module, const char *model, unsigned address, unsigned baud,
+                     bool checksum)
+{
     struct sim_module fresh = {.model = sim_model_find(model),
                                .unit = module->unit,
                                .slot = module->slot,
                                .now = module->now,
                                .cjc = ROOM_TEMPERATURE,
-                               .eeprom = factory};
+                               .forbidden = module->forbidden,
+                               .counts.calibrations = module->counts.calibrations};
     struct text spelling = TEXT_IN(fresh.spelling);
 
     text_add(&spelling, "%s", model);
     memcpy(fresh.slots, module->slots, sizeof(fresh.slots));
-    for (unsigned i = 0; i < SIM_SWITCH_COUNT; i++)
-        fresh.switches[i] = fresh.model->switches >> i & 1;
+    memcpy(fresh.last_forbidden, module->last_forbidden, sizeof(fresh.last_forbidden));
+    leave_factory(&fresh);
     fresh.eeprom.address = address;
     fresh.eeprom.baud = baud;
     fresh.eeprom.checksum = checksum;
-    fresh.eeprom.enabled = low_bits(fresh.model->channels);
-    store_type(&fresh, (unsigned)strtoul(fresh.model->types, NULL, 16));
     *module = fresh;
 }
 
@@ -184,7 +236,8 @@ const char *sim_misfit(const struct sim_model *model, bool in_slot)
         return "there is no such model; --help lists them";
     if (!in_slot && (model->features & IS_8K))
         return "an i-8K module needs a slot of a main unit, as in 3:i-8410 3.0:i-8024";
-    if (in_slot && (model->family == SIM_MAIN_UNIT || (model->features & (IS_7000 | IS_ADAM))))
+    if (in_slot && (model->family == SIM_MAIN_UNIT || model->family == SIM_CARRIER ||
+                    (model->features & (IS_7000 | IS_ADAM))))
         return "only i-8K and i-87K modules fit a slot; give this one an address of its own";
     return NULL;
 }
@@ -212,7 +265,8 @@ static void trip_unit(struct sim_module *unit)
 
 bool sim_trip(struct sim_module *module)
 {
-    if (!module->powered || module->unit || sim_has(module, IS_ADAM))
+    if (!module->powered || module->unit || sim_has(module, IS_ADAM) ||
+        module->model->family == SIM_CARRIER)
         return false;
     module->counts.trips++;
     if (module->switches[SIM_TRIP_DISABLES])
@@ -247,6 +301,9 @@ void sim_module_advance(struct sim_module *module, nanos now)
         sim_slew(module, seconds);
     if (module->powered && module->model->family == SIM_COUNTER)
         sim_count_signals(module, seconds);
+    /* A test may have written to the EEPROM. */
+    if (module->powered && module->inverted_bits != sim_inverted_outputs(module))
+        sim_drive_bits(module, sim_driven_bits(module));
     if (sim_trip_time(module) <= now)
         sim_trip(module);
 }

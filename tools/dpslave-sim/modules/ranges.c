@@ -52,16 +52,44 @@ static const struct sim_range ranges[] = {
     {0x2D, SENSOR_RTD, -20, 150, 2, 915.6, 1631.7},
     {0x2E, SENSOR_RTD, -200, 200, 2, 18.4, 175.8},
     {0x2F, SENSOR_RTD, -200, 200, 2, 17.1, 177.1},
+    {0x60, SENSOR_RTD, -35, 115, 2, 173600, 539.4}, /* a thermistor */
     {0x80, SENSOR_RTD, -200, 600, 2, 18.4, 313.5},
     {0x81, SENSOR_RTD, -200, 600, 2, 17.1, 317.2},
 };
 
-const struct sim_range *sim_range(unsigned type)
+/* Where Advantech's codes differ from those above. */
+static const struct sim_range adam_ranges[] = {
+    {0x15, SENSOR_VOLTS, -15, 15, 3, 0, 0},     {0x48, SENSOR_VOLTS, 0, 10, 3, 0, 0},
+    {0x49, SENSOR_VOLTS, 0, 5, 4, 0, 0},        {0x4A, SENSOR_VOLTS, 0, 1, 4, 0, 0},
+    {0x4B, SENSOR_MILLIVOLTS, 0, 0.5, 2, 0, 0}, {0x4C, SENSOR_MILLIVOLTS, 0, 0.15, 2, 0, 0},
+    {0x4D, SENSOR_CURRENT, 0, 20, 3, 0, 0},     {0x55, SENSOR_VOLTS, 0, 15, 3, 0, 0},
+};
+
+/* The i-8017H's type 07, by SIM_NARROW_TYPE_07. */
+static const struct sim_range type_07[] = {
+    [false] = {0x07, SENSOR_VOLTS, -1.25, 1.25, 4, 0, 0},
+    [true] = {0x07, SENSOR_MILLIVOLTS, -0.5, 0.5, 2, 0, 0},
+};
+
+static const struct sim_range *find(const struct sim_range *table, size_t count, unsigned type)
 {
-    for (size_t i = 0; i < COUNT(ranges); i++)
-        if (ranges[i].type == type)
-            return &ranges[i];
-    return ranges;
+    for (size_t i = 0; i < count; i++)
+        if (table[i].type == type)
+            return &table[i];
+    return NULL;
+}
+
+const struct sim_range *sim_range(const struct sim_module *module, unsigned type)
+{
+    const struct sim_range *range = NULL;
+
+    if (sim_has(module, IS_8K))
+        range = find(&type_07[module->switches[SIM_NARROW_TYPE_07]], 1, type);
+    else if (sim_has(module, IS_ADAM))
+        range = find(adam_ranges, COUNT(adam_ranges), type);
+    if (!range)
+        range = find(ranges, COUNT(ranges), type);
+    return range ? range : ranges;
 }
 
 /* From 0 at the bottom of the range to 1 at the top. */

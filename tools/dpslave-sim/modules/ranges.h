@@ -4,6 +4,7 @@
 #define TOOLS_DPSLAVE_SIM_MODULES_RANGES_H
 
 #include "base/text.h"
+#include "tools/dpslave-sim/modules/line.h"
 
 enum sim_sensor {
     SENSOR_VOLTS,
@@ -21,8 +22,8 @@ struct sim_range {
     double least_ohms, most_ohms;
 };
 
-/* An unknown type, which no module accepts, gives the first range. */
-const struct sim_range *sim_range(unsigned type);
+/* What TYPE means to this module. One that no module accepts gives some range. */
+const struct sim_range *sim_range(const struct sim_module *module, unsigned type);
 
 /* VALUE is within the range. With UNIPOLAR, types 07 and 1A start at zero in percent and hex. */
 void sim_add_field(struct text *text, const struct sim_range *range, unsigned format, double value,

@@ -31,7 +31,7 @@ struct server {
     char command[SIM_COMMAND_SIZE + 1]; /* one more, for the console to see that it is too long */
     size_t command_len;
     struct {
-        unsigned changes;
+        unsigned changes, forbidden;
         bool tripped;
     } shown[SIM_MAX_MODULES];
 };
@@ -92,6 +92,17 @@ static void show_changes(struct server *server)
     }
 }
 
+static void report_forbidden(struct server *server)
+{
+    for (size_t i = 0; i < server->line->module_count; i++) {
+        const struct sim_module *module = &server->line->modules[i];
+
+        if (module->forbidden != server->shown[i].forbidden)
+            sim_show_forbidden(module, stderr);
+        server->shown[i].forbidden = module->forbidden;
+    }
+}
+
 static void run_command(struct server *server)
 {
     server->command[server->command_len] = '\0';
@@ -139,6 +150,7 @@ static bool run(struct server *server)
         if (!transmit(server))
             return false;
         show_changes(server);
+        report_forbidden(server);
         fflush(stdout);
     }
     return true;

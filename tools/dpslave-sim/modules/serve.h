@@ -6,7 +6,10 @@
 #include "daemon/port/port.h"
 #include "tools/dpslave-sim/modules/line.h"
 
-/* Until SIGINT or SIGTERM. False, after saying why, if the port cannot be opened or is lost. */
+/*
+ * Until SIGINT or SIGTERM. False, after saying why, if the port cannot be opened or is lost.
+ * Each forbidden command is reported on standard error.
+ */
 bool sim_serve(struct sim_line *line, const struct port_conf *conf, bool json, bool trace);
 
 #endif

@@ -8,6 +8,10 @@
 #include "tools/dpslave-sim/modules/console.h"
 #include "tools/dpslave-sim/modules/family.h"
 
+enum {
+    MAX_SETTLE_MS = 600000
+};
+
 bool sim_fail(struct text *error, const char *format, ...)
 {
     va_list args;
@@ -100,12 +104,92 @@ static bool set_format(struct sim_module *module, const char *value, struct text
     return sim_fail(error, "the %s has no %s format; leave it out", module->model->name, value);
 }
 
+static bool set_baud(struct sim_module *module, const char *value, struct text *error)
+{
+    return sim_parse_baud(value, &module->eeprom.baud, error);
+}
+
+static bool set_firmware(struct sim_module *module, const char *value, struct text *error)
+{
+    return sim_set_firmware(module, value) ||
+           sim_fail(error, "write a firmware version such as A1.9, not '%s'", value);
+}
+
+static bool store_number(unsigned *field, uint32_t most, const char *value, struct text *error)
+{
+    uint32_t number;
+
+    if (!sim_parse_number(value, "the value", most, &number, error))
+        return false;
+    *field = number;
+    return true;
+}
+
+static bool set_flags(struct sim_module *module, const char *value, struct text *error)
+{
+    return store_number(&module->eeprom.data_flags, UINT8_MAX, value, error);
+}
+
+static bool set_alarm_mode(struct sim_module *module, const char *value, struct text *error)
+{
+    return store_number(&module->eeprom.alarm_mode, 1, value, error);
+}
+
+static bool set_alarm(struct sim_module *module, const char *value, struct text *error)
+{
+    return store_number(&module->eeprom.alarm, 3, value, error);
+}
+
+static bool set_direction(struct sim_module *module, const char *value, struct text *error)
+{
+    if (!sim_has(module, HAS_DIRECTION))
+        return sim_fail(error, "only the i-8050 has a direction; leave it out");
+    if (!store_number(&module->eeprom.direction, UINT16_MAX, value, error))
+        return false;
+    if (module->powered)
+        sim_drive_bits(module, module->commanded_bits);
+    return true;
+}
+
+static bool set_settle_time(struct sim_module *module, const char *value, struct text *error)
+{
+    unsigned ms;
+
+    if (!store_number(&ms, MAX_SETTLE_MS, value, error))
+        return false;
+    module->settle_time = MS(ms);
+    return true;
+}
+
+static const struct {
+    const char *name;
+    bool (*set)(struct sim_module *module, const char *value, struct text *error);
+} valued_options[] = {
+    {"baud", set_baud},
+    {"type", set_type},
+    {"format", set_format},
+    {"firmware", set_firmware},
+    {"flags", set_flags},
+    {"alarm", set_alarm},
+    {"alarm-mode", set_alarm_mode},
+    {"direction", set_direction},
+    {"settle-ms", set_settle_time},
+};
+
 static bool *flag_named(struct sim_module *module, const char *name)
 {
-    if (strcmp(name, "checksum") == 0)
-        return &module->eeprom.checksum;
-    if (strcmp(name, "init") == 0)
-        return &module->init_grounded;
+    const struct {
+        const char *name;
+        bool *flag;
+    } flags[] = {
+        {"checksum", &module->eeprom.checksum},  {"init", &module->init_grounded},
+        {"modbus", &module->eeprom.modbus},      {"cjc", &module->eeprom.cjc_on},
+        {"single-ended", &module->single_ended},
+    };
+
+    for (size_t i = 0; i < COUNT(flags); i++)
+        if (strcmp(name, flags[i].name) == 0)
+            return flags[i].flag;
     for (size_t i = 0; i < SIM_SWITCH_COUNT; i++)
         if (strcmp(name, sim_switches[i].name) == 0)
             return &module->switches[i];
@@ -118,12 +202,9 @@ bool sim_set_option(struct sim_module *module, char *option, struct text *error)
     const char *value = option ? option : "";
     bool *flag = flag_named(module, name);
 
-    if (strcmp(name, "baud") == 0)
-        return sim_parse_baud(value, &module->eeprom.baud, error);
-    if (strcmp(name, "type") == 0)
-        return set_type(module, value, error);
-    if (strcmp(name, "format") == 0)
-        return set_format(module, value, error);
+    for (size_t i = 0; i < COUNT(valued_options); i++)
+        if (strcmp(name, valued_options[i].name) == 0)
+            return valued_options[i].set(module, value, error);
     if (flag)
         return sim_parse_on_off(option ? option : "on", flag, error);
     return sim_fail(error, "there is no option '%s'; --help lists them", name);
@@ -188,7 +269,7 @@ void sim_setup_help(FILE *out)
 {
     fputs("Models, in either case and with or without the W:", out);
     list_models(out);
-    fputs("\nA main unit only lists the i-8050 and i-8093, whose commands are unknown.\n"
+    fputs("\n"
           "\n"
           "Module options:\n"
           "  baud=RATE             its stored rate; applies from power-up\n"
@@ -196,6 +277,15 @@ void sim_setup_help(FILE *out)
           "  init[=on|off]         INIT* is grounded; powered up so, it is address 0\n"
           "  type=CODE             the stored type of all its channels, such as 0x0F\n"
           "  format=NAME           engineering, percent, hex or ohms\n"
+          "  firmware=VERSION      what $AAF gives, such as A1.9; some commands depend on it\n"
+          "  modbus[=on|off]       it is set to Modbus, and silent except in INIT mode\n"
+          "  cjc[=on|off]          the stored switch for the cold junction\n"
+          "  flags=BYTE            the stored byte of ~AAD: 1 inverts inputs, 2 outputs\n"
+          "  alarm-mode=0|1        the i-87082's alarm mode\n"
+          "  alarm=N               mode 0: a bit a counter; mode 1: 1 momentary, 2 latched\n"
+          "  direction=BITS        the i-8050's channels that are inputs\n"
+          "  single-ended[=on|off] the jumper of an i-8017HS, i-87017D or i-87017Z\n"
+          "  settle-ms=MS          how long it is deaf after a new configuration\n"
           "  SWITCH[=on|off]       one of those below\n"
           "\n"
           "Switches, where sources differ or are silent; show lists those that are on:\n",

@@ -6,6 +6,8 @@
 #include <jansson.h>
 #include <string.h>
 
+#include "base/text.h"
+
 enum {
     SIGNIFICANT_DIGITS = 10
 };
@@ -22,7 +24,7 @@ static const struct {
     COUNT_FIELD(requests),       COUNT_FIELD(not_understood), COUNT_FIELD(refused),
     COUNT_FIELD(bad_checksums),  COUNT_FIELD(host_oks),       COUNT_FIELD(eeprom_writes),
     COUNT_FIELD(flag_writes),    COUNT_FIELD(trips),          COUNT_FIELD(output_commands),
-    COUNT_FIELD(output_changes), COUNT_FIELD(calibrations),
+    COUNT_FIELD(output_changes), COUNT_FIELD(calibrations),   COUNT_FIELD(while_settling),
 };
 
 static unsigned count_of(const struct sim_module *module, size_t field)
@@ -40,7 +42,7 @@ static unsigned address_of(const struct sim_module *module)
 
 static unsigned channels_if(const struct sim_module *module, enum sim_family family)
 {
-    return module->model->family == family ? module->model->channels : 0;
+    return module->model->family == family ? sim_channels(module) : 0;
 }
 
 static json_t *reals(const double *values, unsigned count)
@@ -61,7 +63,7 @@ static void put_ranges(json_t *object, const struct sim_module *module)
 {
     json_t *types = json_array(), *units = json_array();
 
-    for (unsigned i = 0; i < module->model->channels; i++) {
+    for (unsigned i = 0; i < sim_channels(module); i++) {
         json_array_append_new(types, json_integer(sim_channel_type(module, i)));
         json_array_append_new(units, json_string(sim_channel_unit(module, i)));
     }
@@ -97,7 +99,7 @@ static void put_digital(json_t *object, const struct sim_module *module)
 static void put_channels(json_t *object, const struct sim_module *module)
 {
     const struct sim_eeprom *eeprom = &module->eeprom;
-    unsigned count = module->model->channels;
+    unsigned count = sim_channels(module);
 
     switch (module->model->family) {
     case SIM_ANALOG_IN:
@@ -131,6 +133,28 @@ static json_t *switches_on(const struct sim_module *module)
     return array;
 }
 
+/* A request may hold bytes that neither JSON nor a terminal should get. */
+static const char *last_forbidden(const struct sim_module *module, struct text text)
+{
+    text_escaped(&text, module->last_forbidden, strlen(module->last_forbidden));
+    return text.chars;
+}
+
+static void put_settings(json_t *object, const struct sim_module *module)
+{
+    char chars[4 * SIM_FRAME_SIZE];
+
+    json_object_set_new(object, "firmware", json_string(module->firmware));
+    json_object_set_new(object, "cjc_on", json_boolean(module->eeprom.cjc_on));
+    put_integer(object, "flags", module->eeprom.data_flags);
+    put_integer(object, "direction", module->eeprom.direction);
+    put_integer(object, "alarm", module->eeprom.alarm);
+    put_integer(object, "alarm_mode", module->eeprom.alarm_mode);
+    if (module->forbidden > 0)
+        json_object_set_new(object, "last_forbidden",
+                            json_string(last_forbidden(module, TEXT_IN(chars))));
+}
+
 static json_t *module_json(const struct sim_module *module)
 {
     const struct sim_eeprom *eeprom = &module->eeprom;
@@ -144,6 +168,7 @@ static json_t *module_json(const struct sim_module *module)
 
     put_digital(object, module);
     put_channels(object, module);
+    put_settings(object, module);
     for (size_t i = 0; i < COUNT(count_fields); i++)
         put_integer(counts, count_fields[i].name, count_of(module, i));
     json_object_set_new(object, "counts", counts);
@@ -182,15 +207,31 @@ static void print_values(const struct sim_module *module, const char *label, con
         fprintf(out, " %g%s", values[i], sim_channel_unit(module, i));
 }
 
+static void print_name(const struct sim_module *module, FILE *out)
+{
+    fprintf(out, "%u", address_of(module));
+    if (module->unit)
+        fprintf(out, ".%d", module->slot);
+    fprintf(out, ":%s", module->spelling);
+}
+
+void sim_show_forbidden(const struct sim_module *module, FILE *out)
+{
+    char chars[4 * SIM_FRAME_SIZE];
+
+    fputs("dpslave-sim modules: FORBIDDEN COMMAND: ", out);
+    print_name(module, out);
+    fprintf(out, " has heard %s, which can damage a real module's set-up (%u in all)\n",
+            last_forbidden(module, TEXT_IN(chars)), module->forbidden);
+}
+
 static void print_outputs(const struct sim_module *module, FILE *out)
 {
     unsigned count = channels_if(module, SIM_ANALOG_OUT);
     bool slewing = false;
 
-    fprintf(out, "%u", address_of(module));
-    if (module->unit)
-        fprintf(out, ".%d", module->slot);
-    fprintf(out, ":%s%s%s", module->spelling, module->powered ? "" : ", no power",
+    print_name(module, out);
+    fprintf(out, "%s%s", module->powered ? "" : ", no power",
             module->eeprom.tripped ? ", watchdog tripped" : "");
     print_bits("DO", module->digital_out, module->model->outputs, out);
     print_values(module, "AO", module->analog_out, count, out);

@@ -14,4 +14,7 @@ void sim_show_text(const struct sim_line *line, const struct sim_module *only, F
 /* Writes the module's name and outputs as one line. */
 void sim_show_outputs(const struct sim_module *module, FILE *out);
 
+/* Writes one line on the last forbidden command that the module has heard. */
+void sim_show_forbidden(const struct sim_module *module, FILE *out);
+
 #endif
