@@ -45,6 +45,42 @@ Test(sim_console, sets_inputs)
     EXPECT("#101", ">000003E8");
 }
 
+Test(sim_console, sets_what_an_earlier_owner_has_left)
+{
+    only("i-8810");
+    obey("add 1.0:i-8093W");
+    obey("add 1.1:i-8050,direction=0x00FF");
+    obey("add 1.2:i-8017HS,single-ended");
+    obey("add 2:i-87057,flags=6,firmware=A2.1");
+    obey("add 3:i-87018,cjc=off");
+    obey("add 4:i-87082,alarm-mode=1,alarm=2");
+    obey("add 5:adam-4017,settle-ms=10");
+    obey("move 1.0 2 -12");
+    EXPECT("#01S0C2", ">-0000000012");
+    EXPECT("$01S1U2", "!0100FF");
+    obey("ai 1.2 15 2");
+    EXPECT("#01S2CF", ">+02.000");
+    EXPECT("$02F", "!02A2.1");
+    EXPECT("~02D", "!0206");
+    EXPECT("~03C", "!030");
+    EXPECT("@04DI", "!0420000");
+    cr_expect_eq(sim_line_find(&line, 5, SIM_NO_SLOT)->settle_time, MS(10));
+    obey("option 2 modbus");
+    EXPECT("$02F", "");
+}
+
+Test(sim_console, a_forbidden_command_stays_on_record)
+{
+    struct sim_module *module = only("i-87022");
+
+    EXPECT("$0170", "!01");
+    obey("replace 1 i-87024");
+    cr_expect_eq(module->counts.calibrations, 1);
+    obey("zero");
+    cr_expect_eq(module->forbidden, 1);
+    cr_expect_not_null(strstr(run("show", true, true), "\"last_forbidden\": \"$0170\""));
+}
+
 Test(sim_console, causes_faults)
 {
     only("i-87055");
@@ -95,6 +131,10 @@ Test(sim_console, a_wrong_command_changes_nothing)
                                         "add 2:i-87024,format=hex",
                                         "option 1 baud=9601",
                                         "option 1 colour",
+                                        "option 1 firmware=1.9",
+                                        "option 1 flags=256",
+                                        "option 1 direction=1",
+                                        "move 1 0 5",
                                         "help dance",
                                         "\xFF\"",
                                         "show 2"};
