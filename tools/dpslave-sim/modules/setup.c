@@ -277,7 +277,7 @@ void sim_setup_help(FILE *out)
           "  init[=on|off]         INIT* is grounded; powered up so, it is address 0\n"
           "  type=CODE             the stored type of all its channels, such as 0x0F\n"
           "  format=NAME           engineering, percent, hex or ohms\n"
-          "  firmware=VERSION      what $AAF gives, such as A1.9; some commands depend on it\n"
+          "  firmware=VERSION      what $AAF gives, such as A1.9; commands depend on it\n"
           "  modbus[=on|off]       it is set to Modbus, and silent except in INIT mode\n"
           "  cjc[=on|off]          the stored switch for the cold junction\n"
           "  flags=BYTE            the stored byte of ~AAD: 1 inverts inputs, 2 outputs\n"
