@@ -48,19 +48,32 @@ static size_t next_gap(const struct fdl_receiver *receiver, size_t from)
     return gap ? (size_t)(gap - receiver->after_gap) : 0;
 }
 
-/* Where, after a gap, a whole frame shows that the one before it was cut short; or 0. */
-static size_t fresh_start(const struct fdl_receiver *receiver)
+static bool are_whole_frames(const uint8_t *bytes, size_t len)
 {
     struct fdl_frame frame;
+    bool checked = false;
 
+    for (; len > 0; bytes += frame.wire_len, len -= frame.wire_len) {
+        if (fdl_decode(bytes, len, &frame) != FDL_WHOLE)
+            return false;
+        checked = checked || fdl_is_checked(&frame);
+    }
+    return checked;
+}
+
+/*
+ * Where, after a gap, whole frames show that the one before them was cut short; or 0. With any
+ * other bytes behind them, they may be that frame's payload, and the gap a stall of ours.
+ */
+static size_t fresh_start(const struct fdl_receiver *receiver)
+{
     for (size_t at = next_gap(receiver, 0); at > 0; at = next_gap(receiver, at))
-        if (fdl_decode(receiver->held + at, receiver->held_len - at, &frame) == FDL_WHOLE &&
-            fdl_is_checked(&frame))
+        if (are_whole_frames(receiver->held + at, receiver->held_len - at))
             return at;
     return 0;
 }
 
-static bool decode_held(struct fdl_receiver *receiver, struct fdl_frame *frame)
+static bool decode_held(struct fdl_receiver *receiver, bool has_all, struct fdl_frame *frame)
 {
     while (receiver->held_len > 0) {
         enum fdl_decoding decoding = fdl_decode(receiver->held, receiver->held_len, frame);
@@ -68,7 +81,9 @@ static bool decode_held(struct fdl_receiver *receiver, struct fdl_frame *frame)
         if (decoding == FDL_WHOLE)
             return true;
 
-        size_t start = decoding == FDL_INVALID ? next_gap(receiver, 0) : fresh_start(receiver);
+        size_t start = decoding == FDL_INVALID ? next_gap(receiver, 0)
+                       : has_all               ? fresh_start(receiver)
+                                               : 0;
 
         if (start > 0)
             discard(receiver, start, true);
@@ -118,7 +133,7 @@ enum fdl_found fdl_receiver_next(struct fdl_receiver *receiver, struct line_inpu
         advance(input, frame->wire_len);
         return judge(receiver, frame);
     }
-    while (!decode_held(receiver, frame)) {
+    while (!decode_held(receiver, input->len == 0, frame)) {
         if (input->len == 0)
             return FDL_FOUND_NOTHING;
         hold_byte(receiver, input);

@@ -213,6 +213,20 @@ Test(fdl_line, nor_is_it_when_the_thread_stalls_meanwhile)
     }
 }
 
+Test(fdl_line, nor_is_an_adapters_stall_that_ends_just_at_the_look_alike)
+{
+    struct vbytes carrier = vbytes("<09 02 5D 00*20" REQUEST "00*20>");
+    size_t before = 7 + 20;
+
+    start_on_usb();
+    vbus_wait(MS(2));
+    vbus_put(&carrier, 0, before);
+    vbus_wait(MS(20));
+    vbus_put(&carrier, before, carrier.len);
+    vbus_wait(MS(100));
+    vbus_expect_outputs("A1 A2 A3");
+}
+
 Test(fdl_line, a_port_opened_within_a_frame_executes_nothing_of_it)
 {
     struct vbytes tail = vbytes("<88 82 6D 3D 3E" VBUS_PRM ">");
