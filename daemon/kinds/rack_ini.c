@@ -7,11 +7,14 @@
 
 #include "base/text.h"
 #include "daemon/conf/keys.h"
+#include "daemon/kinds/rack_range.h"
 
 enum {
     FORMAT_VERSION = 1,
     LINE_SIZE = 200
 };
+
+#define OWN_RANGE "range."
 
 struct reader {
     struct module_ini *ini;
@@ -199,6 +202,37 @@ static char *bare(char *value)
     return value;
 }
 
+/* Such as range.60 = 0..30 V. A file may have several. */
+static void add_own_range(struct reader *reader, const char *name, const char *value)
+{
+    struct range *ranges = reader->ini->model.own_ranges;
+    size_t count = 0;
+
+    reader->key = name;
+
+    uint8_t code = (uint8_t)number(reader, name + strlen(OWN_RANGE), 16, 0, UINT8_MAX);
+
+    while (*ranges[count].label && ranges[count].code != code)
+        count++;
+    if (*ranges[count].label)
+        problem_at(reader->problems, reader->file, reader->line,
+                   "%s is there already; remove one of them", name);
+    else if (count == MODEL_MAX_OWN_RANGES)
+        refuse(reader, value, "at most 8 ranges of its own");
+    else if (!range_read(&ranges[count], code, value))
+        refuse(reader, value,
+               "two ends within -32767..32767 and one of V, mV, mA or C, as in 0..30 V");
+}
+
+/* A range that has been described is offered, even if `ranges` does not list it. */
+static void offer_own_ranges(struct model *model)
+{
+    for (const struct range *range = model->own_ranges; *range->label; range++)
+        if (!memchr(model->ranges, range->code, model->range_count) &&
+            model->range_count < MODEL_MAX_RANGES)
+            model->ranges[model->range_count++] = range->code;
+}
+
 static int take_entry(void *self, const char *section, const char *name, const char *value)
 {
     struct reader *reader = self;
@@ -209,7 +243,9 @@ static int take_entry(void *self, const char *section, const char *name, const c
 
     reader->key = key_names[key];
     text_add(&text, "%s", value ? value : "");
-    if (strcasecmp(name, reader->key) != 0) {
+    if (strncasecmp(name, OWN_RANGE, strlen(OWN_RANGE)) == 0) {
+        add_own_range(reader, name, bare(copy));
+    } else if (strcasecmp(name, reader->key) != 0) {
         problem_at(reader->problems, reader->file, reader->line, "unknown key %s; did you mean %s?",
                    name, reader->key);
     } else if (*line) {
@@ -273,6 +309,7 @@ bool module_ini_read(struct module_ini *ini, const char *file, const char *text,
 
     int bad_line = ini_parse_stream(next_line, &reader, take_entry, &reader);
 
+    offer_own_ranges(&ini->model);
     if (bad_line)
         problem_at(problems, file, bad_line > 0 ? (unsigned)bad_line : 0,
                    "this is neither [module], key = value, nor a comment after ; or #");

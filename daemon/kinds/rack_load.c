@@ -38,7 +38,8 @@ static void add_slot(const struct dcon_conf *line, const struct slot_conf *slot,
                      struct line_load *load)
 {
     const struct model *model = &slot->model;
-    nanos writes = dcon_write_time(line, model) * model_output_values(model);
+    nanos writes = dcon_write_time(line, model) *
+                   (model_has(model, PROGRAMMABLE) ? model->outputs : model_output_values(model));
     nanos safe_time = has_safe_values(&slot->settings) ? writes : 0;
 
     dcon_scan_add(&load->scan, line, model, dcon_poll_time(line, model, false));

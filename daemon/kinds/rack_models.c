@@ -28,11 +28,11 @@ static const char *channel_objection(const struct model *model)
     unsigned most_bits = model_has(model, ADAM_DIALECT) ? 16 : MAX_BITS;
 
     if (model->family == FAMILY_ANALOG_IN)
-        return model->inputs >= 1 && model->inputs <= MAX_CHANNELS && model->outputs == 0
+        return model->inputs >= 1 && model->inputs <= MAX_FIELDS && model->outputs == 0
                    ? NULL
                    : "an analog-in module has 1 to 10 inputs, and no outputs";
     if (model->family == FAMILY_ANALOG_OUT)
-        return model->outputs >= 2 && model->outputs <= MAX_CHANNELS && model->inputs == 0
+        return model->outputs >= 2 && model->outputs <= MAX_FIELDS && model->inputs == 0
                    ? NULL
                    : "an analog-out module has 2 to 10 outputs, and no inputs; one with a single "
                      "output takes other commands";
@@ -50,13 +50,18 @@ static void check_ranges(const struct module_ini *ini, const char *file, struct 
     bool outputs = model->family == FAMILY_ANALOG_OUT, own = model_has(model, CHANNEL_RANGES);
     unsigned line = ini->lines[INI_RANGES];
 
-    if (model->family != FAMILY_DIGITAL && !line)
+    if (model->family != FAMILY_ANALOG_IN && *model->own_ranges->label)
+        problem_at(
+            problems, file, ini->lines[INI_FAMILY],
+            "only an analog-in module can have ranges of its own; remove the range.XX lines");
+    if (model->family != FAMILY_DIGITAL && model->range_count == 0)
         problem_at(problems, file, 0,
                    "ranges is missing; list the type codes, such as ranges = 08 09");
     for (size_t i = 0; i < model->range_count; i++) {
         if (!family_range(model, model->ranges[i]))
             problem_at(problems, file, line,
-                       "%02X is no type code of this family; modules.md lists them",
+                       "%02X is no type code of this family; modules.md lists them, and rack.md "
+                       "tells how to add one",
                        model->ranges[i]);
         else if (outputs && own != (model->ranges[i] < FIRST_SHARED_OUTPUT_RANGE))
             problem_at(

@@ -47,31 +47,57 @@ static void list_bits(struct listing *list, const char *kind, unsigned count, bo
     list->at = start + len;
 }
 
-static void list_numbers(struct listing *list, const char *kind, unsigned count, size_t bytes)
+static int64_t number_of(const struct model *model, const struct range *range, enum format format,
+                         uint32_t raw)
+{
+    if (model_counts(model))
+        return range->least < 0 ? (int64_t)(int32_t)raw : (int64_t)raw;
+    if (model->family == FAMILY_ANALOG_IN ||
+        (model->family == FAMILY_ANALOG_OUT && output_is_signed(model, format)))
+        return (int16_t)raw;
+    return raw;
+}
+
+static void list_number(struct listing *list, const char *kind, unsigned i, size_t bytes)
 {
     const struct model *model = list->model;
     const struct module_settings *settings = &list->slot->settings;
     char name[MODEL_NAME_SIZE];
+    struct shown_channel channel = next_channel(list, name, kind, (int)i, bytes);
+    const struct range *range =
+        model->family == FAMILY_DIGITAL ? NULL : channel_range(model, settings, i);
+    enum format format =
+        range ? (enum format)settings->values[PARAM_FORMAT][i] : FORMAT_ENGINEERING;
+    uint32_t raw = get_number(list->image + channel.offset, bytes, list->order.little);
+    int64_t number = range ? number_of(model, range, format, raw) : raw;
+    double reading =
+        range ? range_reading(model, range, format, (int32_t)number, &channel.unit) : 0;
 
-    for (unsigned i = 0; i < count; i++) {
-        struct shown_channel channel = next_channel(list, name, kind, (int)i, bytes);
-        uint32_t raw = get_number(list->image + channel.offset, bytes, list->order.little);
-        const struct range *range =
-            model->family == FAMILY_DIGITAL ? NULL : channel_range(model, settings, i);
-        enum format format =
-            range ? (enum format)settings->values[PARAM_FORMAT][i] : FORMAT_ENGINEERING;
-        bool has_sign = model->family == FAMILY_ANALOG_IN ||
-                        (model->family == FAMILY_ANALOG_OUT && output_is_signed(model, format));
-        int64_t number = has_sign ? (int16_t)raw : (int64_t)raw;
-        double reading =
-            range ? range_reading(model, range, format, (int32_t)number, &channel.unit) : 0;
+    if (range && !channel.fault && list->slot->report.faults[i])
+        channel.fault = fault_text(model, list->slot->report.faults[i]);
+    show_channel(list->channels, &channel, number,
+                 !range || model_counts(model) ? json_integer(number)
+                 : list->slot->settings_known  ? json_real(reading)
+                                               : NULL);
+}
 
-        if (range && !channel.fault && list->slot->report.faults[i])
-            channel.fault = fault_text(model, list->slot->report.faults[i]);
-        show_channel(list->channels, &channel, number,
-                     !range || model->family == FAMILY_COUNTER ? json_integer(number)
-                     : list->slot->settings_known              ? json_real(reading)
-                                                               : NULL);
+static void list_numbers(struct listing *list, const char *kind, unsigned count, size_t bytes)
+{
+    for (unsigned i = 0; i < count; i++)
+        list_number(list, kind, i, bytes);
+}
+
+static void list_counts_with_overflows(struct listing *list)
+{
+    char name[MODEL_NAME_SIZE];
+
+    for (unsigned i = 0; i < list->model->inputs; i++) {
+        list_number(list, "Counter", i, 4);
+
+        struct shown_channel channel = next_channel(list, name, "Overflows", (int)i, 2);
+        uint32_t overflows = get_number(list->image + channel.offset, 2, list->order.little);
+
+        show_channel(list->channels, &channel, overflows, json_integer(overflows));
     }
 }
 
@@ -83,9 +109,12 @@ static void list_inputs(struct listing *list, bool extended)
     if (model->family == FAMILY_DIGITAL) {
         list_bits(list, "DI", model->inputs, list->order.little_digital);
         list_numbers(list, "Count", extended ? model->inputs : 0, 2);
-    } else if (model->family == FAMILY_COUNTER) {
+    } else if (model->family == FAMILY_COUNTER_BANK) {
+        list_counts_with_overflows(list);
+    } else if (model_counts(model)) {
         list_numbers(list, "Counter", model->inputs, 4);
-        list_bits(list, "Overflow", model->inputs, true);
+        list_bits(list, model->family == FAMILY_ENCODER ? "Index" : "Overflow", model->inputs,
+                  true);
     } else {
         list_numbers(list, "AI", model->inputs, 2);
     }
@@ -109,6 +138,8 @@ static void list_outputs(struct listing *list, bool extended)
         list_bits(list, "Clear", extended ? model->inputs : 0, list->order.little);
     } else if (model->family == FAMILY_ANALOG_OUT) {
         list_numbers(list, "AO", model->outputs, 2);
+    } else if (param_count(model, PARAM_CLEAR) > 0) {
+        list_bits(list, "Clear", model->inputs, true);
     } else if (sizes_sum(sizes) > 0) {
         struct shown_channel channel =
             next_channel(list, name, extended ? "CJC offset" : "Control", -1, sizes_sum(sizes));

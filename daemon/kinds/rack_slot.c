@@ -42,12 +42,12 @@ static const struct model *find_model(const struct group *keys, const struct use
     model = model ? model : model_find(more->models, name);
     if (model || !*name)
         return model;
-    for (const struct unoffered_model *row = unoffered_models; row->name; row++)
-        if (model_names_agree(row->name, name)) {
-            group_problem(keys, "module", "the %s is not supported: %s; use another module",
-                          row->name, row->reason);
-            return NULL;
-        }
+    if (namesake_find(name)) {
+        group_problem(keys, "module",
+                      "the %s is not built in: %s; use another module, or describe it in modules.d",
+                      namesake_find(name)->name, namesake_find(name)->difference);
+        return NULL;
+    }
     group_problem(
         keys, "module",
         "unknown module \"%s\"; did you mean %s? A file in modules.d can describe a new one", name,
@@ -81,7 +81,7 @@ static const struct choice *name_ranges(const struct param_layout *layout,
                                         struct range_names *names)
 {
     memcpy(names->choices, layout->ranges, sizeof(names->choices));
-    for (size_t i = 0; names->choices[i].name && layout->model->family != FAMILY_COUNTER; i++) {
+    for (size_t i = 0; names->choices[i].name && !model_counts(layout->model); i++) {
         struct text name = TEXT_IN(names->names[i]);
 
         text_add(&name, "0x%02llX", (long long)names->choices[i].value);
@@ -143,16 +143,15 @@ static bool read_value(const struct group *keys, const config_setting_t *setting
     return true;
 }
 
-/* One number with a bit for each output. */
-static void read_bits(const struct group *keys, const config_setting_t *setting,
+/* One number with a bit for each channel. */
+static void read_bits(const struct group *keys, const config_setting_t *setting, enum param_id id,
                       struct slot_conf *slot)
 {
-    struct key key = {params[PARAM_SUBSTITUTE].key, KEY_NUMBER,
-                      .most = low_bits(slot->model.outputs)};
+    struct key key = {params[id].key, KEY_NUMBER, .most = low_bits(slot->model.outputs)};
     int64_t bits;
 
     if (group_value(keys, setting, &key, &bits))
-        slot->settings.values[PARAM_SUBSTITUTE][0] = (int32_t)bits;
+        slot->settings.values[id][0] = (int32_t)bits;
 }
 
 static void read_param(const struct group *keys, const struct key *key, enum param_id id,
@@ -172,8 +171,9 @@ static void read_param(const struct group *keys, const struct key *key, enum par
             keys, key->name,
             "%s lists %d values, and the %s has %u channels; give one for each, or one for all",
             key->name, config_setting_length(setting), slot->model.name, count);
-    } else if (!is_list && id == PARAM_SUBSTITUTE && slot->model.family == FAMILY_DIGITAL) {
-        read_bits(keys, setting, slot);
+    } else if (!is_list && param_is_packed(&slot->model, id) &&
+               (id == PARAM_SUBSTITUTE || config_setting_is_number(setting))) {
+        read_bits(keys, setting, id, slot);
     } else {
         for (unsigned i = 0; i < count; i++) {
             if (read_value(keys, is_list ? config_setting_get_elem(setting, i) : setting, key, id,

@@ -57,9 +57,18 @@ static void queue_again(const struct dcon_errand *errand, nanos now)
 
     retries->ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
     retries->repeats = is_worth_repeating(errand) ? errand->job : DCON_JOB_RETRY;
-    retries->queued_at = errand->brief || retries->timeouts >= DCON_QUICK_TRIES
-                             ? now
-                             : earlier(retries->failed_at, module->inputs.ready_at);
+    retries->queued_at =
+        (errand->brief && retries->tries > 1) || retries->timeouts >= DCON_QUICK_TRIES
+            ? now
+            : earlier(retries->failed_at, module->inputs.ready_at);
+}
+
+/* No source says whether a new type for one channel makes an ADAM deaf too. */
+static bool may_be_calibrating(const struct dcon_module *module, nanos now)
+{
+    return module->setup.configured_at &&
+           now <
+               module->setup.configured_at + dcon_deaf_time(dcon_model(module), DCON_STORE_CONFIG);
 }
 
 static void miss(const struct dcon_errand *errand, nanos now)
@@ -69,6 +78,10 @@ static void miss(const struct dcon_errand *errand, nanos now)
                    now >= module->since + LONGEST_UNKNOWN;
     bool counts = !errand->brief || module->activity == DCON_AWAY;
 
+    if (may_be_calibrating(module, now)) {
+        dcon_module_wait(module, dcon_deaf_time(dcon_model(module), DCON_STORE_CONFIG), now);
+        return;
+    }
     module->retries.tries++;
     module->retries.timeouts += !errand->brief;
     dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
@@ -124,7 +137,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_module_astray(module, now);
+        dcon_module_astray(module, request->item, value, now);
     return true;
 }
 
@@ -138,7 +151,7 @@ static bool take_poll(const struct dcon_errand *errand, const struct dcon_answer
     if (!dcon_inputs_take(&module->inputs, &module->device, &errand->request, answer->data,
                           module->retries.asked_at, answer->chars))
         return false;
-    if (is_first && model->family == FAMILY_DIGITAL && model->outputs > 0)
+    if (is_first && model->outputs > 0 && family_of(&module->device)->read_back)
         take_read_back(module, &errand->request, answer->data, answer->now);
     /* A command that is given by its level is repeated after each round. */
     if (module->inputs.position == 0 && module->orders.following && !module->setup.unsettled)
@@ -308,6 +321,9 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
         take_work(errand, &answer);
     if (answer.outcome == DCON_ANSWERED)
         module->retries.heard_at = answer.now;
+    if (answer.outcome != DCON_REFUSED)
+        dcon_module_wait(module, dcon_deaf_time(dcon_model(module), errand->request.command),
+                         answer.now);
     dcon_module_publish(module);
     return answer.outcome;
 }

@@ -25,6 +25,15 @@ void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
                                    checks->powered_at};
 }
 
+/* An analog output reads back what it was last sent, so only the check shows its trip. */
+nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct model *model)
+{
+    if (checks->urgent)
+        return checks->ready_at;
+    return model->family == FAMILY_ANALOG_OUT && checks->step == TRIP ? checks->ready_at + MS(200)
+                                                                      : NEVER;
+}
+
 static bool ask_step(enum step step, const struct dcon_device *device, struct dcon_request *request)
 {
     const struct model *model = device->target.model;
@@ -56,6 +65,8 @@ bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *devic
 void dcon_checks_done(struct dcon_checks *checks, const struct model *model, nanos now)
 {
     checks->step++;
-    if (!checks->urgent)
+    /* An output's loops must not make the round longer. */
+    if (!checks->urgent &&
+        (checks->step != LOOPS || !model_has(model, WIRE_STATUS) || !model->outputs))
         checks->ready_at = now + gap_of(model);
 }

@@ -23,6 +23,10 @@ void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now);
  */
 bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *device, nanos now,
                      struct dcon_request *request);
+
+/* From when the next one is more than routine, or NEVER. */
+nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct model *model);
+
 void dcon_checks_done(struct dcon_checks *checks, const struct model *model, nanos now);
 
 #endif

@@ -1,27 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/commands.h"
 
-#include <string.h>
-
 #include "base/text.h"
-
-/* What a target is, as far as its commands depend on it. These join the model's features. */
-enum trait {
-    DIO = 1 << 16,
-    AI = DIO << FAMILY_ANALOG_IN,
-    AO = DIO << FAMILY_ANALOG_OUT,
-    CNT = DIO << FAMILY_COUNTER,
-    GUARDED = 1 << 20,      /* its host watchdog applies safe values */
-    HAS_WATCHDOG = 1 << 21, /* a counter module has one too, with nothing to apply */
-    WIDE = 1 << 22,         /* more than 16 digital channels */
-    BY_PORT = 1 << 23,      /* its digital outputs are written as port 00 */
-    TRUE_87024 = 1 << 24,
-    MAY_BE_UNIT = 1 << 25,
-
-    STRANGE = IN_UNIT | ADAM_DIALECT
-};
-
-_Static_assert(FAMILY_DIGITAL == 0, "each family's trait is DIO shifted by its number");
+#include "iomodules/dcon/traits.h"
 
 /* clang-format off */
 #define ACK {false, true, 0, 0}
@@ -45,14 +26,16 @@ static const struct command {
     [DCON_HOST_OK]         = {"~",   ACK,            DCON_ACTS,   0,           0},
     [DCON_READ_NAME]       = {"$M",  TEXT(1, 40),    DCON_READS,  0,           0},
     [DCON_READ_FIRMWARE]   = {"$F",  TEXT(1, 40),    DCON_READS,  0,           IN_UNIT},
-    /* On a counter module, $AA5 is the start of another command. */
-    [DCON_READ_RESET]      = {"$5",  HEX(1, 1),      DCON_READS,  0,           IN_UNIT | CNT},
+    [DCON_READ_RESET]      = {"$5",  HEX(1, 1),      DCON_READS,  TELLS_RESET, 0},
     [DCON_READ_CONFIG]     = {"$2",  HEX(6, 6),      DCON_READS,  0,           IN_UNIT},
     [DCON_STORE_CONFIG]    = {"%v",  ACK,            DCON_STORES, 0,           IN_UNIT},
     [DCON_READ_WIRES]      = {"$sB", HEX(2, 4),      DCON_READS,  WIRE_STATUS, 0},
-    [DCON_LIST_LOW_SLOTS]  = {"$T",  HEX(8, 8),      DCON_READS,  MAY_BE_UNIT, 0},
-    [DCON_LIST_HIGH_SLOTS] = {"$T1", HEX(8, 8),      DCON_READS,  MAY_BE_UNIT, 0},
+    [DCON_LIST_LOW_SLOTS]  = {"$T",  TEXT(8, 8),     DCON_READS,  MAY_BE_UNIT, 0},
+    [DCON_LIST_HIGH_SLOTS] = {"$T1", TEXT(8, 8),     DCON_READS,  MAY_BE_UNIT, 0},
     [DCON_LIST_SERIES]     = {"$T2", BARE_HEX(1, 8), DCON_READS,  MAY_BE_UNIT, 0},
+    [DCON_READ_SLOT_NAME]  = {"$SnN", TEXT(1, 40),   DCON_READS,  MAY_BE_UNIT, 0},
+    [DCON_READ_UNIT_SWITCH]  = {"~D",  HEX(2, 2),    DCON_READS,  DIO | IN_UNIT, 0},
+    [DCON_STORE_UNIT_SWITCH] = {"~Dv", HEX(0, 2),    DCON_STORES, DIO | IN_UNIT, 0},
 
     [DCON_READ_STATUS]    = {"~0",  HEX(2, 2), DCON_READS,    HAS_WATCHDOG, 0},
     [DCON_CLEAR_TRIP]     = {"~1",  ACK,       DCON_RELEASES, HAS_WATCHDOG, 0},
@@ -61,8 +44,8 @@ static const struct command {
 
     [DCON_DIO_READ]           = {"@",     BARE_HEX(4, 8), DCON_READS,  DIO,                STRANGE},
     [DCON_DIO_READ_ADAM]      = {"$6",    BARE_HEX(6, 6), DCON_READS,  DIO | ADAM_DIALECT, 0},
-    [DCON_DIO_READ_UNIT]      = {"$s6",   HEX(6, 8),      DCON_READS,  DIO | IN_UNIT,      0},
-    [DCON_DIO_WRITE]          = {"@sv",   BARE_ACK,       DCON_DRIVES, DIO,                BY_PORT},
+    [DCON_DIO_READ_UNIT]      = {"$s6",   HEX(4, 8),      DCON_READS,  DIO | IN_UNIT,      0},
+    [DCON_DIO_WRITE]          = {"@sv",   BARE_ACK,       DCON_DRIVES, DIO, BY_PORT | PROGRAMMABLE},
     [DCON_DIO_WRITE_PORT]     = {"#s00v", BARE_ACK,       DCON_DRIVES, DIO | BY_PORT,      0},
     [DCON_DIO_READ_COUNT]     = {"#sn",   HEX(5, 5),      DCON_READS,  DIO | HAS_COUNTERS, 0},
     [DCON_DIO_CLEAR_COUNT]    = {"$sCn",  ACK,            DCON_ACTS,   DIO | HAS_COUNTERS, 0},
@@ -70,16 +53,31 @@ static const struct command {
     [DCON_DIO_STORE_SAFE]     = {"~5S",   ACK,            DCON_STORES, DIO | GUARDED,      0},
     [DCON_DIO_READ_POWER_ON]  = {"~4P",   HEX(4, 8),      DCON_READS,  DIO | GUARDED,      0},
     [DCON_DIO_STORE_POWER_ON] = {"~5P",   ACK,            DCON_STORES, DIO | GUARDED,      0},
+    [DCON_DIO_SET_SAFE]       = {"~6Sv",  ACK,            DCON_STORES, DIO | QUIET_STORES, 0},
+    [DCON_DIO_SET_POWER_ON]   = {"~6Pv",  ACK,            DCON_STORES, DIO | QUIET_STORES, 0},
+    [DCON_DIO_READ_SWITCHES]  = {"~D",    HEX(2, 2),      DCON_READS,  DIO | HAS_SWITCHES, 0},
+    /* The sources differ on whether this reply has the address. */
+    [DCON_DIO_READ_DIRECTIONS]  = {"$sU2",   BARE_HEX(4, 6), DCON_READS,  PROGRAMMABLE, 0},
+    [DCON_DIO_STORE_DIRECTIONS] = {"#sUv",   BARE_ACK,       DCON_STORES, PROGRAMMABLE, 0},
+    [DCON_DIO_WRITE_BIT]        = {"#s1n0v", BARE_ACK,       DCON_DRIVES, PROGRAMMABLE, 0},
 
     /* The length of this reply is for each input. */
-    [DCON_AI_READ]         = {"#s",     BARE_TEXT(4, 7), DCON_READS,  AI,                  0},
+    [DCON_AI_READ]         = {"#s",     BARE_TEXT(4, 7), DCON_READS,  AI,               BY_CHANNEL},
     [DCON_AI_READ_TYPE]    = {"$8Cn",   TEXT(5, 5),      DCON_READS,  AI | CHANNEL_RANGES, IN_UNIT},
     [DCON_AI_STORE_TYPE]   = {"$7CnRv", ACK,             DCON_STORES, AI | CHANNEL_RANGES, IN_UNIT},
+    [DCON_AI_READ_LATE_TYPE]  = {"$8Cn",   TEXT(5, 5),   DCON_READS,  AI | LATE_TYPES,     0},
+    [DCON_AI_STORE_LATE_TYPE] = {"$7CnRv", ACK,          DCON_STORES, AI | LATE_TYPES,     0},
     [DCON_AI_READ_MASK]    = {"$6",     HEX(2, 4),       DCON_READS,  AI,                  IN_UNIT},
     [DCON_AI_STORE_MASK]   = {"$5v",    ACK,             DCON_STORES, AI,                  IN_UNIT},
     [DCON_AI_READ_CJC]     = {"$3",     BARE_TEXT(3, 8), DCON_READS,  AI | HAS_CJC,        0},
     [DCON_AI_STORE_OFFSET] = {"$9v",    ACK,             DCON_STORES, AI | HAS_CJC, CHANNEL_OFFSETS},
     [DCON_AI_STORE_CHANNEL_OFFSET] = {"$9vCn", ACK,      DCON_STORES, AI | CHANNEL_OFFSETS, 0},
+    [DCON_AI_READ_CJC_SWITCH] = {"~C",     HEX(1, 1),       DCON_READS,  AI | HAS_CJC,    STRANGE},
+    [DCON_AI_START_CJC]       = {"~C1",    ACK,             DCON_STORES, AI | HAS_CJC,    STRANGE},
+    [DCON_AI_READ_JUMPER]     = {"$sJ",    HEX(1, 1),       DCON_READS,  AI | HAS_JUMPER, 0},
+    [DCON_AI_READ_CHANNEL]    = {"#sCn",   BARE_TEXT(5, 7), DCON_READS,  AI | BY_CHANNEL, 0},
+    [DCON_AI_READ_UNIT_TYPE]  = {"$sCnB",  HEX(4, 4),       DCON_READS,  AI | IN_UNIT,    0},
+    [DCON_AI_STORE_UNIT_TYPE] = {"$sCnAv", ACK,             DCON_STORES, AI | IN_UNIT,    0},
 
     [DCON_AO_WRITE]           = {"#nv",    BARE_ACK,   DCON_DRIVES, AO,                  IN_UNIT},
     [DCON_AO_WRITE_UNIT]      = {"#sCnv",  BARE_ACK,   DCON_DRIVES, AO | IN_UNIT,        0},
@@ -95,6 +93,8 @@ static const struct command {
     /* On every other analog output, $AA7N may overwrite the 10 V calibration. */
     [DCON_AO_READ_POWER_ON_87024] = {"$7n", TEXT(3, 8), DCON_READS, AO | TRUE_87024,     0},
     [DCON_AO_STORE_POWER_ON]  = {"$4n",    ACK,        DCON_STORES, AO | GUARDED,        0},
+    [DCON_AO_SET_SAFE]        = {"~6Snv",  ACK,        DCON_STORES, AO | QUIET_STORES,   0},
+    [DCON_AO_SET_POWER_ON]    = {"~6Pnv",  ACK,        DCON_STORES, AO | QUIET_STORES,   0},
 
     /* Some firmware puts the address before the count. */
     [DCON_CNT_READ]             = {"#n",    BARE_HEX(8, 10), DCON_READS,  CNT, 0},
@@ -103,6 +103,8 @@ static const struct command {
     [DCON_CNT_RUN]              = {"$5nv",  ACK,             DCON_ACTS,   CNT, 0},
     [DCON_CNT_WRITE]            = {"@DO0v", ACK,             DCON_DRIVES, CNT, 0},
     [DCON_CNT_READ_ALARMS]      = {"@DI",   HEX(5, 5),       DCON_READS,  CNT, 0},
+    [DCON_CNT_READ_ALARM_MODE]  = {"~A",    HEX(1, 1),       DCON_READS,  CNT, 0},
+    [DCON_CNT_END_ALARM]        = {"@DAn",  ACK,             DCON_STORES, CNT, 0},
     [DCON_CNT_END_ALARMS]       = {"@DA",   ACK,             DCON_STORES, CNT, 0},
     [DCON_CNT_READ_GATE]        = {"$A",    HEX(1, 1),       DCON_READS,  CNT, 0},
     [DCON_CNT_STORE_GATE]       = {"$Av",   ACK,             DCON_STORES, CNT, 0},
@@ -122,40 +124,23 @@ static const struct command {
     [DCON_CNT_STORE_MAXIMUM]    = {"$3nv",  ACK,             DCON_STORES, CNT, 0},
     [DCON_CNT_READ_PRESET]      = {"@Gn",   HEX(8, 8),       DCON_READS,  CNT, 0},
     [DCON_CNT_STORE_PRESET]     = {"@Pnv",  ACK,             DCON_STORES, CNT, 0},
+
+    [DCON_SLOT_READ_MODE]           = {"$sCnB",  HEX(4, 4),         DCON_READS,  SLOT_COUNTS, 0},
+    [DCON_SLOT_STORE_MODE]          = {"$sCnAv", ACK,               DCON_STORES, SLOT_COUNTS, 0},
+    [DCON_SLOT_READ_COUNT]          = {"#sCn",   BARE_TEXT(8, 11),  DCON_READS,  SLOT_COUNTS, 0},
+    [DCON_SLOT_READ_WITH_OVERFLOWS] = {"#sCnV",  BARE_TEXT(12, 17), DCON_READS,  BANK,        0},
+    [DCON_SLOT_READ_INDEX]          = {"$sCnZ",  HEX(1, 1),         DCON_READS,  ENCODER,     0},
+    [DCON_SLOT_CLEAR_COUNT]         = {"$sCn6",  ACK,               DCON_ACTS,   SLOT_COUNTS, 0},
+    [DCON_SLOT_RUN]                 = {"$sCn51", ACK,               DCON_ACTS,   BANK,        0},
+    [DCON_SLOT_STORE_FILTER_TIME]   = {"$sCn0v", ACK,               DCON_STORES, BANK,        0},
 };
 /* clang-format on */
-
-/* Both the .conf and the module itself must say so: an 87024C is another design. */
-static bool is_true_87024(const struct dcon_target *target)
-{
-    const struct model *model = target->model;
-
-    return model->family == FAMILY_ANALOG_OUT && model->code < FIRST_USER_CODE &&
-           model_names_agree(model->name, "87024") && model_names_agree(target->name, "87024");
-}
-
-static unsigned traits_of(const struct dcon_target *target)
-{
-    const struct model *model = target->model;
-
-    if (!model)
-        return MAY_BE_UNIT;
-
-    unsigned traits = model->features | (unsigned)DIO << model->family;
-
-    traits |= traits & IN_UNIT ? MAY_BE_UNIT : 0;
-    traits |= model_guards_itself(model) ? GUARDED : 0;
-    traits |= traits & (GUARDED | CNT) ? HAS_WATCHDOG : 0;
-    traits |= model->inputs + model->outputs > 16 ? WIDE : 0;
-    traits |= traits & STRANGE && !(traits & WIDE) ? BY_PORT : 0;
-    return traits | (is_true_87024(target) ? TRUE_87024 : 0);
-}
 
 bool dcon_request(struct dcon_request *request, const struct dcon_target *target,
                   enum dcon_command command, unsigned item)
 {
     const struct command *row = &commands[command];
-    unsigned traits = traits_of(target);
+    unsigned traits = dcon_traits(target, row->needs | row->unless);
 
     *request = (struct dcon_request){
         .command = command, .address = target->address, .replier = target->address, .item = item};
@@ -177,7 +162,7 @@ static void spell_letter(struct text *text, char letter, const struct dcon_targe
                          const struct dcon_request *request)
 {
     if (letter == 'n')
-        text_add(text, "%0*X", target->model->inputs > 16 ? 2 : 1, request->item);
+        text_add(text, "%0*X", target->model && target->model->inputs > 16 ? 2 : 1, request->item);
     else if (letter == 'v')
         text_add(text, "%s", request->data);
     else if (letter != 's')
@@ -211,4 +196,12 @@ struct dcon_shape dcon_reply_shape(const struct dcon_target *target, enum dcon_c
 enum dcon_effect dcon_effect(enum dcon_command command)
 {
     return commands[command].effect;
+}
+
+/* An ADAM analog input calibrates itself after each new configuration. */
+nanos dcon_deaf_time(const struct model *model, enum dcon_command command)
+{
+    bool calibrates = model->family == FAMILY_ANALOG_IN && model_has(model, ADAM_DIALECT);
+
+    return calibrates && command == DCON_STORE_CONFIG ? MS(7000) : 0;
 }

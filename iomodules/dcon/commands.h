@@ -4,7 +4,7 @@
 #define IOMODULES_DCON_COMMANDS_H
 
 #include "iomodules/dcon/frame.h"
-#include "iomodules/rack/catalogue.h"
+#include "iomodules/dcon/target.h"
 
 enum dcon_command {
     DCON_HOST_OK,
@@ -17,6 +17,9 @@ enum dcon_command {
     DCON_LIST_LOW_SLOTS,
     DCON_LIST_HIGH_SLOTS,
     DCON_LIST_SERIES,
+    DCON_READ_SLOT_NAME,
+    DCON_READ_UNIT_SWITCH,
+    DCON_STORE_UNIT_SWITCH,
 
     DCON_READ_STATUS,
     DCON_CLEAR_TRIP,
@@ -34,15 +37,29 @@ enum dcon_command {
     DCON_DIO_STORE_SAFE,
     DCON_DIO_READ_POWER_ON,
     DCON_DIO_STORE_POWER_ON,
+    DCON_DIO_SET_SAFE,
+    DCON_DIO_SET_POWER_ON,
+    DCON_DIO_READ_SWITCHES,
+    DCON_DIO_READ_DIRECTIONS,
+    DCON_DIO_STORE_DIRECTIONS,
+    DCON_DIO_WRITE_BIT,
 
     DCON_AI_READ,
     DCON_AI_READ_TYPE,
     DCON_AI_STORE_TYPE,
+    DCON_AI_READ_LATE_TYPE,
+    DCON_AI_STORE_LATE_TYPE,
     DCON_AI_READ_MASK,
     DCON_AI_STORE_MASK,
     DCON_AI_READ_CJC,
     DCON_AI_STORE_OFFSET,
     DCON_AI_STORE_CHANNEL_OFFSET,
+    DCON_AI_READ_CJC_SWITCH,
+    DCON_AI_START_CJC,
+    DCON_AI_READ_JUMPER,
+    DCON_AI_READ_CHANNEL,
+    DCON_AI_READ_UNIT_TYPE,
+    DCON_AI_STORE_UNIT_TYPE,
 
     DCON_AO_WRITE,
     DCON_AO_WRITE_UNIT,
@@ -57,6 +74,8 @@ enum dcon_command {
     DCON_AO_READ_POWER_ON,
     DCON_AO_READ_POWER_ON_87024,
     DCON_AO_STORE_POWER_ON,
+    DCON_AO_SET_SAFE,
+    DCON_AO_SET_POWER_ON,
 
     DCON_CNT_READ,
     DCON_CNT_READ_OVERFLOW,
@@ -64,6 +83,8 @@ enum dcon_command {
     DCON_CNT_RUN,
     DCON_CNT_WRITE,
     DCON_CNT_READ_ALARMS,
+    DCON_CNT_READ_ALARM_MODE,
+    DCON_CNT_END_ALARM,
     DCON_CNT_END_ALARMS,
     DCON_CNT_READ_GATE,
     DCON_CNT_STORE_GATE,
@@ -84,6 +105,15 @@ enum dcon_command {
     DCON_CNT_READ_PRESET,
     DCON_CNT_STORE_PRESET,
 
+    DCON_SLOT_READ_MODE,
+    DCON_SLOT_STORE_MODE,
+    DCON_SLOT_READ_COUNT,
+    DCON_SLOT_READ_WITH_OVERFLOWS,
+    DCON_SLOT_READ_INDEX,
+    DCON_SLOT_CLEAR_COUNT,
+    DCON_SLOT_RUN,
+    DCON_SLOT_STORE_FILTER_TIME,
+
     DCON_COMMANDS
 };
 
@@ -96,15 +126,7 @@ enum dcon_effect {
 };
 
 enum {
-    DCON_NAME_SIZE = 16,
     DCON_DATA_SIZE = 16
-};
-
-/* Whom a command is for. */
-struct dcon_target {
-    const struct model *model; /* NULL for one of unknown model, which gets the general commands */
-    unsigned address, unit_slot;
-    char name[DCON_NAME_SIZE]; /* its own, once it has given it */
 };
 
 struct dcon_request {
@@ -129,6 +151,9 @@ size_t dcon_spell(char frame[DCON_FRAME_SIZE], const struct dcon_target *target,
 
 struct dcon_shape dcon_reply_shape(const struct dcon_target *target, enum dcon_command command);
 enum dcon_effect dcon_effect(enum dcon_command command);
+
+/* How long MODEL hears nothing once it has taken COMMAND. */
+nanos dcon_deaf_time(const struct model *model, enum dcon_command command);
 
 static inline bool dcon_writes_eeprom(enum dcon_command command)
 {

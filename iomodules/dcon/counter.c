@@ -72,16 +72,33 @@ static bool ask_config(const struct dcon_device *device, struct dcon_request *re
 static bool take_alarms(struct dcon_device *device, const struct dcon_request *request,
                         const char *data)
 {
-    (void)request;
-    device->has_alarms = data[0] != '0';
+    uint32_t first;
+
+    dcon_digits(data, 1, 16, &first);
+    if (request->command == DCON_CNT_READ_ALARM_MODE)
+        device->counter.has_one_alarm = first == 1;
+    else
+        device->counter.alarms = first;
     return true;
 }
 
-/* An alarm would own the outputs. */
-static bool has_alarms(const struct dcon_device *device, struct dcon_request *request)
+/* An alarm would own the outputs. In mode 0 each counter has one, with a bit of its own. */
+static bool has_own_alarm(const struct dcon_device *device, struct dcon_request *request)
+{
+    return !device->counter.has_one_alarm && device->counter.alarms >> request->item & 1;
+}
+
+/* A module that does not tell its mode is in mode 1 if it does not take mode 0's command. */
+static bool has_one_alarm(const struct dcon_device *device, struct dcon_request *request)
 {
     (void)request;
-    return device->has_alarms;
+    return device->counter.alarms &&
+           (device->counter.has_one_alarm || device->support[DCON_CNT_END_ALARM] == DCON_LACKING);
+}
+
+static void forget(struct dcon_device *device)
+{
+    device->counter = (struct counter_state){0};
 }
 
 static bool counts(const struct dcon_device *device)
@@ -191,6 +208,7 @@ static const struct dcon_step learn_steps[] = {
     {DCON_CNT_READ_LOW_LEVEL, ONCE, NEEDED, NULL, take_setting},
     {DCON_CNT_READ_MAXIMUM, EACH_INPUT, NEEDED, NULL, take_setting},
     {DCON_CNT_READ_PRESET, EACH_INPUT, NEEDED, NULL, take_setting},
+    {DCON_CNT_READ_ALARM_MODE, ONCE, OPTIONAL, NULL, take_alarms},
     {DCON_CNT_READ_ALARMS, ONCE, NEEDED, NULL, take_alarms},
     DCON_END,
 };
@@ -205,7 +223,8 @@ static const struct dcon_step configure_steps[] = {
     {DCON_CNT_STORE_LOW_LEVEL, ONCE, NEEDED, ask_setting, NULL},
     {DCON_CNT_STORE_MAXIMUM, EACH_INPUT, NEEDED, ask_setting, NULL},
     {DCON_CNT_STORE_PRESET, EACH_INPUT, NEEDED, ask_setting, NULL},
-    {DCON_CNT_END_ALARMS, ONCE, NEEDED, has_alarms, NULL},
+    {DCON_CNT_END_ALARM, EACH_INPUT, OPTIONAL, has_own_alarm, NULL},
+    {DCON_CNT_END_ALARMS, ONCE, NEEDED, has_one_alarm, NULL},
     DCON_END,
 };
 static const struct dcon_step poll_steps[] = {
@@ -222,4 +241,5 @@ const struct dcon_family dcon_counter = {
     .write = write_outputs,
     .control = send_command,
     .controlled = note_done,
+    .forget = forget,
 };

@@ -3,6 +3,44 @@
 
 #include <string.h>
 
+static bool takes_bits(const struct dcon_device *device)
+{
+    return model_has(device->target.model, PROGRAMMABLE);
+}
+
+uint32_t dcon_output_items(const struct dcon_device *device)
+{
+    const struct model *model = device->target.model;
+
+    if (takes_bits(device))
+        return low_bits(model->outputs) & ~(uint32_t)wanted_value(device, PARAM_DIRECTION, 0);
+    return low_bits(model_output_values(model));
+}
+
+int32_t dcon_item_value(const struct dcon_device *device, const int32_t *values, unsigned item)
+{
+    return takes_bits(device) ? values[0] >> item & 1 : values[item];
+}
+
+int32_t dcon_safe_value(const struct dcon_device *device, unsigned item)
+{
+    int32_t value =
+        safe_value(device->target.model, device->settings, takes_bits(device) ? 0 : item);
+
+    return takes_bits(device) ? value >> item & 1 : value;
+}
+
+struct output_set dcon_rack_values(const struct dcon_device *device, const struct output_set *items)
+{
+    struct output_set word = {.known = items->known == dcon_output_items(device)};
+
+    if (!takes_bits(device))
+        return *items;
+    for (unsigned i = 0; i < MAX_CHANNELS; i++)
+        word.values[0] |= (int32_t)set_holds(items, i, 1) << i;
+    return word;
+}
+
 unsigned dcon_repeats(const struct model *model, enum dcon_repeat repeat)
 {
     return repeat == ONCE ? 1 : repeat == EACH_INPUT ? model->inputs : model_output_values(model);

@@ -38,10 +38,26 @@ struct dcon_sample {
 struct analog_in_state {
     int32_t readings[MAX_CHANNELS]; /* of the poll at hand, kept within their ranges */
     uint8_t beyond[MAX_CHANNELS];   /* the fault of each that was not */
+    struct output_set late_types;   /* of a model that is offered with one type for all */
     uint32_t enabled;
+    bool cjc_is_off, single_ended;
     unsigned mask_digits; /* 0 if it has no channel mask */
     struct output_set offsets;
     nanos offsets_paid_at; /* each offset is paid off by a wait */
+};
+
+struct digital_state {
+    uint32_t switches; /* the module's own, or its main unit's */
+};
+
+struct counter_state {
+    unsigned alarms;    /* as the module shows them; 0 for none */
+    bool has_one_alarm; /* for both counters, which is its mode 1 */
+};
+
+struct slot_counter_state {
+    uint8_t format_bytes[MAX_CHANNELS]; /* as found */
+    struct output_set filter_times;     /* these cannot be read, only stored */
 };
 
 struct analog_out_state {
@@ -70,7 +86,9 @@ struct dcon_device {
     union {
         struct analog_in_state analog_in;
         struct analog_out_state analog_out;
-        bool has_alarms;
+        struct digital_state digital;
+        struct counter_state counter;
+        struct slot_counter_state slot_counter;
     };
 };
 
@@ -106,6 +124,20 @@ struct dcon_step {
 struct dcon_cursor {
     unsigned step, item;
 };
+
+/*
+ * A bit for each output value that is written by itself. The rack has one number for all digital
+ * outputs, but a programmable module takes them one by one.
+ */
+uint32_t dcon_output_items(const struct dcon_device *device);
+
+/* One of those, out of the rack's VALUES; and its safe value. */
+int32_t dcon_item_value(const struct dcon_device *device, const int32_t *values, unsigned item);
+int32_t dcon_safe_value(const struct dcon_device *device, unsigned item);
+
+/* ITEMS as the rack has them. */
+struct output_set dcon_rack_values(const struct dcon_device *device,
+                                   const struct output_set *items);
 
 unsigned dcon_repeats(const struct model *model, enum dcon_repeat repeat);
 

@@ -2,10 +2,13 @@
 /* Digital inputs and outputs, and the counters on the inputs. */
 #include <string.h>
 
-#include "iomodules/dcon/family.h"
+#include "iomodules/dcon/digital.h"
 
 enum {
-    COUNT_DIGITS = 5
+    COUNT_DIGITS = 5,
+    INVERTS_INPUTS = 0x01,
+    INVERTS_OUTPUTS = 0x02,
+    SWAPS_BYTES = 0x04
 };
 
 /* The state of all channels is one word, with the outputs in its upper half. */
@@ -43,7 +46,16 @@ static bool take_inputs(struct dcon_device *device, const struct dcon_request *r
     return true;
 }
 
-/* The stored values are laid out like the state. */
+static bool is_swapped(const struct dcon_device *device, enum dcon_command command)
+{
+    if ((command != DCON_DIO_READ_SAFE && command != DCON_DIO_READ_POWER_ON) ||
+        !dcon_may_swap_bytes(&device->target))
+        return false;
+    return firmware_is_before(device->target.firmware, DCON_SWITCHES_FIRMWARE) ||
+           device->digital.switches & SWAPS_BYTES;
+}
+
+/* The stored values are laid out like the state, but for the order of their bytes. */
 static bool parse_outputs(struct dcon_device *device, const struct dcon_request *request,
                           const char *data, int32_t *value)
 {
@@ -52,6 +64,8 @@ static bool parse_outputs(struct dcon_device *device, const struct dcon_request 
 
     if (!parse_word(model, request->command, data, &word))
         return false;
+    if (is_swapped(device, request->command))
+        word = (word & 0xFF) << 8 | word >> 8;
     *value = (int32_t)(word >> shift_of(model, true) & low_bits(model->outputs));
     return true;
 }
@@ -121,6 +135,59 @@ static struct dcon_traffic poll_traffic(const struct model *model, bool extended
                                                    counters * (model->inputs > 16 ? 15 : 14)};
 }
 
+bool dcon_take_switches(struct dcon_device *device, const struct dcon_request *request,
+                        const char *data)
+{
+    (void)request;
+    return dcon_number(data, 2, 16, &device->digital.switches);
+}
+
+static bool has_inputs(const struct dcon_device *device, struct dcon_request *request)
+{
+    (void)request;
+    return device->target.model->inputs > 0;
+}
+
+bool dcon_ask_unit_switch(const struct dcon_device *device, struct dcon_request *request)
+{
+    return device->digital.switches & INVERTS_INPUTS &&
+           dcon_data(request, "%02X", device->digital.switches & ~(unsigned)INVERTS_INPUTS);
+}
+
+/* Turning the switch off might move every output at once, so that is left to a person. */
+static const char *objection(const struct dcon_device *device)
+{
+    const struct model *model = device->target.model;
+    bool inverted = model->outputs > 0 && !model_has(model, IN_UNIT) &&
+                    device->digital.switches & INVERTS_OUTPUTS;
+
+    return inverted ? "inverts its outputs, and is left alone; clear bit 1 of its stored switch "
+                      "(~AAD) with the vendor's utility, while the machine is safe"
+                    : NULL;
+}
+
+/* Which sense is the plain one depends on the model, and many leave the factory with this one. */
+static const char *remark(const struct dcon_device *device)
+{
+    bool inverted = device->target.model->inputs > 0 && device->digital.switches & INVERTS_INPUTS;
+
+    return inverted ? "; its inputs are inverted, by bit 0 of the switch that ~AAD reads" : "";
+}
+
+static void forget(struct dcon_device *device)
+{
+    device->digital.switches = 0;
+}
+
+static const struct dcon_step learn_steps[] = {
+    {DCON_DIO_READ_SWITCHES, ONCE, OPTIONAL, NULL, dcon_take_switches},
+    {DCON_READ_UNIT_SWITCH, ONCE, OPTIONAL, has_inputs, dcon_take_switches},
+    DCON_END,
+};
+static const struct dcon_step configure_steps[] = {
+    {DCON_STORE_UNIT_SWITCH, ONCE, NEEDED, dcon_ask_unit_switch, NULL},
+    DCON_END,
+};
 static const struct dcon_step poll_steps[] = {
     {DCON_DIO_READ, ONCE, NEEDED, NULL, take_inputs},
     {DCON_DIO_READ_ADAM, ONCE, NEEDED, NULL, take_inputs},
@@ -130,6 +197,10 @@ static const struct dcon_step poll_steps[] = {
 };
 
 const struct dcon_family dcon_digital = {
+    .learn = learn_steps,
+    .configure = configure_steps,
+    .objection = objection,
+    .remark = remark,
     .poll = poll_steps,
     .poll_traffic = poll_traffic,
     .write = write_outputs,
@@ -137,4 +208,5 @@ const struct dcon_family dcon_digital = {
     .parse = parse_outputs,
     .control = clear_count,
     .controlled = note_cleared,
+    .forget = forget,
 };

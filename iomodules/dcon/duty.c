@@ -41,7 +41,13 @@ uint32_t dcon_module_releasable(const struct dcon_module *module)
     bool may = module->outputs.touched && has_safe_values(&module->setup.settings) &&
                dcon_setup_fits_outputs(&module->setup);
 
-    return may ? low_bits(model_output_values(dcon_model(module))) : 0;
+    return may ? dcon_output_items(&module->device) : 0;
+}
+
+bool dcon_module_may_be_written_blindly(const struct dcon_module *module, nanos now)
+{
+    return now < module->retries.failed_at + DCON_SWAP_TIME ||
+           module->release.round_at < module->retries.failed_at;
 }
 
 nanos dcon_module_good_until(const struct dcon_module *module, nanos life)

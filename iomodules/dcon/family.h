@@ -16,6 +16,10 @@ struct dcon_family {
     const struct dcon_step *configure; /* stores those that differ */
     nanos settling_time;               /* from such a store to the first good reading */
 
+    /* What has been read may forbid all work, or deserve a word in the log; else NULL or "". */
+    const char *(*objection)(const struct dcon_device *device);
+    const char *(*remark)(const struct dcon_device *device);
+
     const struct dcon_step *poll; /* reads all inputs */
     struct dcon_traffic (*poll_traffic)(const struct model *model, bool extended);
 
@@ -44,16 +48,20 @@ struct dcon_family {
 };
 
 extern const struct dcon_family dcon_digital, dcon_analog_in, dcon_analog_out, dcon_counter;
+extern const struct dcon_family dcon_programmable, dcon_unit_analog_in, dcon_slot_counter;
 
 static inline const struct dcon_family *dcon_family(const struct model *model)
 {
     static const struct dcon_family *const families[] = {
-        [FAMILY_DIGITAL] = &dcon_digital,
-        [FAMILY_ANALOG_IN] = &dcon_analog_in,
-        [FAMILY_ANALOG_OUT] = &dcon_analog_out,
-        [FAMILY_COUNTER] = &dcon_counter,
+        [FAMILY_DIGITAL] = &dcon_digital,           [FAMILY_ANALOG_IN] = &dcon_analog_in,
+        [FAMILY_ANALOG_OUT] = &dcon_analog_out,     [FAMILY_COUNTER] = &dcon_counter,
+        [FAMILY_COUNTER_BANK] = &dcon_slot_counter, [FAMILY_ENCODER] = &dcon_slot_counter,
     };
 
+    if (model_has(model, PROGRAMMABLE))
+        return &dcon_programmable;
+    if (model->family == FAMILY_ANALOG_IN && model_has(model, IN_UNIT))
+        return &dcon_unit_analog_in;
     return families[model->family];
 }
 

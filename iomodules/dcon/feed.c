@@ -53,7 +53,7 @@ nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
 
 nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf *conf)
 {
-    return feed->allowed && feed->fed_at ? feed->fed_at + MS(conf->watchdog_ms) * 2 / 3 : NEVER;
+    return feed->allowed && feed->fed_at ? feed->fed_at + MS(conf->watchdog_ms) / 3 : NEVER;
 }
 
 bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now)

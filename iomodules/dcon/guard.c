@@ -45,17 +45,37 @@ static bool read_status(const struct dcon_guard *guard, struct dcon_request *req
     return ask(guard, DCON_READ_STATUS, guards(guard) ? NEEDED : OPTIONAL, request);
 }
 
+/* A stored value that might be read the wrong way round must not be driven, so it is not read. */
+static bool knows_byte_order(const struct dcon_guard *guard)
+{
+    const struct dcon_device *device = guard->device;
+
+    return !dcon_may_swap_bytes(&device->target) ||
+           firmware_is_before(device->target.firmware, DCON_SWITCHES_FIRMWARE) ||
+           device->support[DCON_DIO_READ_SWITCHES] == DCON_SUPPORTED;
+}
+
 static bool read_safe(const struct dcon_guard *guard, struct dcon_request *request)
 {
-    return ask(guard, DCON_DIO_READ_SAFE, OPTIONAL, request) ||
+    return (knows_byte_order(guard) && ask(guard, DCON_DIO_READ_SAFE, OPTIONAL, request)) ||
            ask(guard, DCON_AO_READ_SAFE, OPTIONAL, request);
 }
 
 static bool read_power_on(const struct dcon_guard *guard, struct dcon_request *request)
 {
-    return ask(guard, DCON_DIO_READ_POWER_ON, OPTIONAL, request) ||
+    return (knows_byte_order(guard) && ask(guard, DCON_DIO_READ_POWER_ON, OPTIONAL, request)) ||
            ask(guard, DCON_AO_READ_POWER_ON, OPTIONAL, request) ||
            ask(guard, DCON_AO_READ_POWER_ON_87024, OPTIONAL, request);
+}
+
+static bool safe_is_unread(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return !((guard->safe_read & guard->safe.known) >> request->item & 1);
+}
+
+static bool power_on_is_unread(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return !((guard->power_on_read & guard->power_on.known) >> request->item & 1);
 }
 
 static bool drive(const struct dcon_guard *guard, int32_t value, struct dcon_request *request)
@@ -138,6 +158,12 @@ static bool is_stored(const struct dcon_guard *guard, const struct output_set *s
            (gap < 0 ? -gap : gap) <= (span.most - span.least) / STEPS_ALIKE;
 }
 
+bool dcon_guard_falls_to(const struct dcon_guard *guard, unsigned item, int32_t value)
+{
+    return is_stored(guard, &guard->power_on, item, value) ||
+           is_stored(guard, &guard->safe, item, value);
+}
+
 /* These two say whether a value is to be stored, and leave it in the request. */
 static bool power_on_differs(const struct dcon_guard *guard, struct dcon_request *request)
 {
@@ -180,6 +206,29 @@ static bool ask_there(const struct dcon_guard *guard, enum dcon_command command,
 
     request->value = value;
     return asks;
+}
+
+/* The value is spelt as in a write, but goes to the EEPROM and not to the terminals. */
+static bool ask_quietly(const struct dcon_guard *guard, enum dcon_command digital,
+                        enum dcon_command analog, struct dcon_request *request)
+{
+    struct dcon_request write;
+
+    family_of(guard->device)->write(guard->device, request->item, request->value, &write);
+    if (!ask(guard, digital, OPTIONAL, request) && !ask(guard, analog, OPTIONAL, request))
+        return false;
+    request->value = write.value;
+    return dcon_data(request, "%s", write.data);
+}
+
+static bool set_power_on(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask_quietly(guard, DCON_DIO_SET_POWER_ON, DCON_AO_SET_POWER_ON, request);
+}
+
+static bool set_safe(const struct dcon_guard *guard, struct dcon_request *request)
+{
+    return ask_quietly(guard, DCON_DIO_SET_SAFE, DCON_AO_SET_SAFE, request);
 }
 
 static bool await_ramp(const struct dcon_guard *guard, struct dcon_request *request)
@@ -233,18 +282,20 @@ static const struct step secure_steps[] = {
 };
 
 static const struct step arm_steps[] = {
-    {read_safe, EACH_OUTPUT, NULL},
-    {read_power_on, EACH_OUTPUT, NULL},
+    {read_safe, EACH_OUTPUT, safe_is_unread},
+    {read_power_on, EACH_OUTPUT, power_on_is_unread},
     {read_status, ONCE, NULL},
     {clear_trip, ONCE, NULL},
     {hold_after_trip, EACH_OUTPUT, NULL},
 
-    {read_displaced, EACH_OUTPUT, NULL},
+    {set_power_on, EACH_OUTPUT, power_on_differs},
+    {read_displaced, EACH_OUTPUT, power_on_differs},
     {drive_there, EACH_OUTPUT, power_on_differs},
     {await_ramp, EACH_OUTPUT, power_on_differs},
     {store_power_on, EACH_OUTPUT, power_on_differs},
     {put_back, EACH_OUTPUT, NULL},
 
+    {set_safe, EACH_OUTPUT, safe_differs},
     {drive_there, EACH_OUTPUT, safe_differs},
     {await_ramp, EACH_OUTPUT, safe_differs},
     {store_safe, EACH_OUTPUT, safe_differs},

@@ -1,7 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The module's own protection: its host watchdog, and the safe and power-on values. A module stores
- * only what it is putting out, so storing a value means driving the terminals to it first.
+ * The module's own protection: its host watchdog, and the safe and power-on values. Some modules
+ * store only what they are putting out, so that their terminals must be driven to a value first.
  */
 #ifndef IOMODULES_DCON_GUARD_H
 #define IOMODULES_DCON_GUARD_H
@@ -36,6 +36,7 @@ struct dcon_guard {
     bool tripped;
     uint32_t unheld; /* the outputs that have not been written since a trip was cleared */
     struct output_set safe, power_on;
+    uint32_t safe_read, power_on_read; /* in this set-up, and not stored since */
 
     struct power_on_wish wish;
     enum {
@@ -55,6 +56,9 @@ enum dcon_guard_task {
 /* As dcon_walk(). */
 bool dcon_guard_walk(const struct dcon_guard *guard, enum dcon_guard_task task,
                      struct dcon_cursor *cursor, struct dcon_request *request);
+
+/* Whether a loss of power or a trip is known to leave an output at VALUE. */
+bool dcon_guard_falls_to(const struct dcon_guard *guard, unsigned item, int32_t value);
 
 /* The place in DCON_GUARD_ARM from which a trip is dealt with. */
 struct dcon_cursor dcon_guard_at_trip(void);

@@ -24,12 +24,16 @@ static struct output_set *set_of(struct dcon_guard *guard, enum dcon_command com
     case DCON_DIO_STORE_SAFE:
     case DCON_AO_READ_SAFE:
     case DCON_AO_STORE_SAFE:
+    case DCON_DIO_SET_SAFE:
+    case DCON_AO_SET_SAFE:
         return &guard->safe;
     case DCON_DIO_READ_POWER_ON:
     case DCON_DIO_STORE_POWER_ON:
     case DCON_AO_READ_POWER_ON:
     case DCON_AO_READ_POWER_ON_87024:
     case DCON_AO_STORE_POWER_ON:
+    case DCON_DIO_SET_POWER_ON:
+    case DCON_AO_SET_POWER_ON:
         return &guard->power_on;
     case DCON_DIO_READ:
     case DCON_AO_READ_LAST:
@@ -78,15 +82,21 @@ static enum dcon_guard_taken take_value(struct dcon_guard *guard,
                                         const struct dcon_request *request, const char *data)
 {
     struct output_set *set = set_of(guard, request->command);
+    bool reads = dcon_effect(request->command) == DCON_READS;
     int32_t value = request->value;
 
-    if (dcon_effect(request->command) == DCON_READS &&
-        !family_of(guard->device)->parse(guard->device, request, data, &value))
+    if (reads && !family_of(guard->device)->parse(guard->device, request, data, &value))
         return DCON_GUARD_MISFIT;
     if (request->command == DCON_AO_READ_RAMP)
         return take_ramp(guard, request, value);
-    if (set)
-        set_put(set, request->item, value);
+    if (!set)
+        return DCON_GUARD_TAKEN;
+    set_put(set, request->item, value);
+    if (set != &guard->displaced) {
+        uint32_t *read = set == &guard->safe ? &guard->safe_read : &guard->power_on_read;
+
+        *read = (*read & ~(1U << request->item)) | (uint32_t)reads << request->item;
+    }
     return DCON_GUARD_TAKEN;
 }
 

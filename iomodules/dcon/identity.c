@@ -27,12 +27,15 @@ static enum dcon_naming own(struct dcon_identity *identity)
     return DCON_OWN_NAME;
 }
 
-static enum dcon_naming other(struct dcon_identity *identity, const char *what, const char *name)
+static enum dcon_naming other(struct dcon_identity *identity, const char *what, const char *name,
+                              const char *remark)
 {
     char words[sizeof(identity->other)];
     struct text text = TEXT_IN(words);
 
     text_add(&text, "%s \"%.20s\"", what, name);
+    if (remark)
+        text_add(&text, " (%s)", remark);
     identity->sayings = strcmp(words, identity->other) == 0 ? identity->sayings + 1 : 1;
     memcpy(identity->other, words, text.len + 1);
     return identity->sayings < SAYINGS ? DCON_NO_NAME : DCON_OTHER_NAME;
@@ -41,8 +44,11 @@ static enum dcon_naming other(struct dcon_identity *identity, const char *what, 
 static enum dcon_naming take_name(struct dcon_identity *identity, struct dcon_target *target,
                                   const char *data)
 {
-    if (!model_numbers_agree(data, target->model->name))
-        return other(identity, "the module there calls itself", data);
+    const struct namesake *namesake = namesake_find(data);
+
+    if (!model_answers_to(target->model, data))
+        return other(identity, "the module there calls itself", data,
+                     namesake ? namesake->difference : NULL);
 
     struct text name = TEXT_IN(target->name);
 
@@ -50,19 +56,17 @@ static enum dcon_naming take_name(struct dcon_identity *identity, struct dcon_ta
     return own(identity);
 }
 
-/* A main unit lists the last two digits of each slot's model, or FF. */
+/* A main unit lists two characters of each slot's model, or FF. */
 static enum dcon_naming take_list(struct dcon_identity *identity, const struct dcon_target *target,
                                   const char *data, bool known)
 {
     const char *at = data + 2 * (size_t)(target->unit_slot % SLOTS_PER_LIST);
     char entry[] = {at[0], at[1], '\0'};
-    size_t len;
-    const char *number = model_number(target->model->name, &len);
 
     if (strcmp(entry, "FF") == 0)
         return DCON_NO_NAME;
-    if (strncmp(entry, number + len - 2, 2) != 0)
-        return other(identity, "the model in that slot ends in", entry);
+    if (!model_is_listed_as(target->model, entry))
+        return other(identity, "the model in that slot ends in", entry, NULL);
     identity->listed = !known;
     return known ? own(identity) : DCON_HALF_NAME;
 }
@@ -75,7 +79,7 @@ static enum dcon_naming take_series(struct dcon_identity *identity,
 
     identity->listed = false;
     if (series == '0')
-        return other(identity, "the module in that slot is of the series", "i-87K");
+        return other(identity, "the module in that slot is of the series", "i-87K", NULL);
     return series == '1' ? own(identity) : DCON_NO_NAME;
 }
 

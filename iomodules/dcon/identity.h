@@ -16,7 +16,7 @@ enum dcon_naming {
 struct dcon_identity {
     bool listed;      /* its main unit lists the right digits, and the series is still to check */
     bool refused;     /* to give its name, when it was last asked */
-    char other[80];   /* what another module has said of itself, as words for the log */
+    char other[112];  /* what another module has said of itself, as words for the log */
     unsigned sayings; /* how often in a row */
 };
 

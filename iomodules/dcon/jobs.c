@@ -50,12 +50,19 @@ static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_
     const struct dcon_retries *retries = &module->retries;
     nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
 
-    ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
+    ready_at[DCON_JOB_SETUP] = dcon_checks_pressing_at(&module->checks, dcon_model(module));
+    ready_at[DCON_JOB_CHECK] = module->checks.urgent ? NEVER : module->checks.ready_at;
     if (module->checks.come_first)
         return;
     if (!module->setup.unsettled)
         ready_at[DCON_JOB_POLL] = later(module->inputs.ready_at, from);
     ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
+}
+
+static void offer_not_before(nanos time, nanos now, nanos ready_at[DCON_JOBS])
+{
+    for (enum dcon_job job = 0; time > now && job < DCON_JOBS; job++)
+        ready_at[job] = later(ready_at[job], time);
 }
 
 static void offer_present(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
@@ -65,8 +72,7 @@ static void offer_present(const struct dcon_module *module, nanos now, nanos rea
         offer_setup(module, ready_at);
     else if (module->activity == DCON_RUNNING)
         offer_running(module, ready_at);
-    for (enum dcon_job job = 0; module->retries.ready_at > now && job < DCON_JOBS; job++)
-        ready_at[job] = later(ready_at[job], module->retries.ready_at);
+    offer_not_before(module->retries.ready_at, now, ready_at);
 }
 
 /* On a noisy line, a name and an answer for each channel in turn would take seconds. */
@@ -77,7 +83,7 @@ static bool needs_blind_writes(const struct dcon_module *module, nanos now)
     bool wants = module->activity == DCON_RUNNING ? wants_safe(module) : holds;
 
     return wants && module->retries.tries >= DCON_QUICK_TRIES - 1 &&
-           now < module->retries.ready_at + DCON_SWAP_TIME && dcon_module_releasable(module);
+           dcon_module_may_be_written_blindly(module, now) && dcon_module_releasable(module);
 }
 
 static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
@@ -126,6 +132,7 @@ void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at
         offer_present(module, now, ready_at);
     else if (dcon_is_at_work(module))
         offer_in_doubt(module, now, ready_at);
+    offer_not_before(module->deaf_until, now, ready_at);
 }
 
 void dcon_jobs_ask_name(struct dcon_errand *errand)

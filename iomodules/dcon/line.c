@@ -60,15 +60,22 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     return line->quiet_at = turn->now + dcon_wire_time(line->conf.baud, len) + DCON_FEED_SILENCE;
 }
 
-/* The first tries are cut short, until the module has either answered or had its share of them. */
+/*
+ * The first tries are cut short while other modules are missing too. So is the last of them if the
+ * scan is too long to let it pass first, and would not outlast a third time-out.
+ */
 static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
 {
     const struct dcon_module *module = errand->module;
+    const struct dcon_retries *retries = &module->retries;
+    bool holds_up_scan = retries->timeouts == DCON_QUICK_TRIES - 1 &&
+                         line->schedule.scan.time > MS(line->conf.timeout_ms);
 
-    return module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES &&
-           (module->retries.tries > 0 || module->retries.failures[errand->request.command] == 0) &&
+    return module->activity == DCON_RUNNING && retries->tries < DCON_QUICK_TRIES &&
+           (retries->tries > 0 || retries->failures[errand->request.command] == 0) &&
            !dcon_writes_eeprom(errand->request.command) &&
-           dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now);
+           (holds_up_scan ||
+            dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now));
 }
 
 static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *errand)

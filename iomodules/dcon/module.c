@@ -40,10 +40,10 @@ void dcon_module_publish(struct dcon_module *module)
     const struct model *model = dcon_model(module);
 
     seen->inputs = setup->unsettled ? (struct module_inputs){0} : module->inputs.sample.inputs;
-    seen->written = module->outputs.confirmed;
+    seen->written = dcon_rack_values(&module->device, &module->outputs.confirmed);
     seen->safe = setup->guard.safe;
     seen->power_on = setup->guard.power_on;
-    memcpy(seen->firmware, setup->firmware, sizeof(seen->firmware));
+    memcpy(seen->firmware, module->device.target.firmware, sizeof(seen->firmware));
     for (unsigned i = 0; model->family != FAMILY_DIGITAL && i < model->inputs; i++)
         dcon_status_fault(&module->status, i, module->inputs.sample.faults[i]);
     module->status.changed = true;
@@ -132,7 +132,10 @@ static void report_lost(struct dcon_module *module, nanos now)
 /* Its safe values are repeated, but not until another module may stand in its place. */
 static void lose(struct dcon_module *module, nanos now)
 {
+    bool may_write = dcon_module_may_be_written_blindly(module, now);
+
     stop_work(module, DCON_LEAVING, now);
+    module->release.left &= may_write ? UINT32_MAX : 0;
     if (module->release.left)
         module->release.until = earlier(now + dcon_release_time(module->conf),
                                         module->retries.failed_at + DCON_SWAP_TIME);
@@ -165,6 +168,14 @@ void dcon_module_suspect(struct dcon_module *module, nanos now)
         module->retries.failures[DCON_READ_RESET] > 0)
         dcon_outputs_doubt(&module->outputs, now);
     module->device.commands |= module->counters_run;
+}
+
+void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
+{
+    if (time == 0 || now < module->deaf_until)
+        return;
+    module->deaf_until = module->retries.failed_at = now + time;
+    dcon_status_waiting(&module->status, time);
 }
 
 /* On a slow line it takes seconds to ask them all, and until then none must pass for good. */
@@ -208,17 +219,28 @@ void dcon_module_tripped(struct dcon_module *module, nanos now)
     dcon_setup_rearm(&module->setup, now);
 }
 
-/* The checks find a trip or a power-up. Where they cannot, the outputs are the only sign of one. */
-void dcon_module_astray(struct dcon_module *module, nanos now)
+/* Any other wrong value comes from a damaged command. In doubt, a master that drives is told. */
+static bool looks_reset(const struct dcon_module *module, unsigned item, int32_t value)
 {
-    bool tells = module->device.support[DCON_READ_RESET] == DCON_SUPPORTED;
+    const struct dcon_guard *guard = &module->setup.guard;
 
-    if (tells || !module->outputs.reads_back) {
+    return module->outputs.reads_back &&
+           (dcon_guard_falls_to(guard, item, value) ||
+            (module->orders.following && !set_has(&guard->power_on, item)));
+}
+
+/* The checks find a trip or a power-up. Where they cannot, the outputs are the only sign of one. */
+void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now)
+{
+    if (module->device.support[DCON_READ_RESET] == DCON_SUPPORTED ||
+        !looks_reset(module, item, value)) {
         dcon_checks_hurry(&module->checks, true, now);
         return;
     }
     restore(module, EVENT_MODULE_RESET, "has lost its outputs, as after a loss of power or a trip",
             now);
+    module->hold_until = now + DOUBT_HOLD_TIME;
+    dcon_setup_rearm(&module->setup, now);
 }
 
 /* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
@@ -269,10 +291,7 @@ void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *
 
 void dcon_module_unfit(struct dcon_module *module, const char *why, nanos now)
 {
-    dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now,
-                    "has settings of its own that do not fit (%s); give its slot a range and "
-                    "format that do, in the .conf or the PLC project",
-                    why);
+    dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now, "%s", why);
     stop_work(module, DCON_RESTING, now);
 }
 
@@ -318,14 +337,16 @@ static void judge_analog_outputs(struct dcon_module *module)
 static void report_online(struct dcon_module *module, nanos now)
 {
     const struct dcon_outputs *outputs = &module->outputs;
-    const char *firmware = module->setup.firmware;
+    const struct dcon_family *family = family_of(&module->device);
+    const char *firmware = module->device.target.firmware;
 
     if ((module->status.report.state == MODULE_ONLINE && !module->status.restoring) ||
         !module->inputs.complete || module->setup.unsettled || module->checks.urgent ||
         outputs->wanted.known & ~outputs->confirmed.known)
         return;
-    dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s",
-                    *firmware ? ", firmware " : "", firmware);
+    dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s%s",
+                    *firmware ? ", firmware " : "", firmware,
+                    family->remark ? family->remark(&module->device) : "");
     dcon_outputs_aim(&module->outputs, &module->device, dcon_module_aim(module, now),
                      &module->orders.outputs, now);
 }

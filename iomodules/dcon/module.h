@@ -72,6 +72,7 @@ struct dcon_module {
     enum dcon_activity activity;
     nanos since;      /* of the activity */
     nanos hold_until; /* a master's values may stay through a set-up until then */
+    nanos deaf_until; /* it is asked nothing before */
 
     struct dcon_device device;
     struct dcon_presence presence;
@@ -119,11 +120,14 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
 /* Looks it over at once for a trip, a loss of power or a wrong output. */
 void dcon_module_suspect(struct dcon_module *module, nanos now);
 
+/* It hears nothing for TIME, which may be 0. */
+void dcon_module_wait(struct dcon_module *module, nanos time, nanos now);
+
 /* It has not been fed for TIME. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);
 
 /* Its outputs are not as they were written. */
-void dcon_module_astray(struct dcon_module *module, nanos now);
+void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now);
 
 /* It is reported and set up again. */
 void dcon_module_powered_up(struct dcon_module *module, nanos now);

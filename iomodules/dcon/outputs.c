@@ -26,7 +26,7 @@ static int32_t masters_value(const struct dcon_device *device, const struct modu
                              unsigned item)
 {
     if (device->target.model->family != FAMILY_ANALOG_OUT)
-        return order->values[item];
+        return dcon_item_value(device, order->values, item);
 
     struct span span = channel_span(device->target.model, device->settings, item);
 
@@ -46,19 +46,18 @@ enum channel_fault dcon_outputs_excess(const struct dcon_device *device,
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
                       enum dcon_aim aim, const struct module_outputs *order, nanos now)
 {
-    const struct model *model = device->target.model;
-    uint32_t all = low_bits(model_output_values(model));
+    uint32_t all = dcon_output_items(device);
     const uint32_t aimed[] = {[DCON_LEAVE] = 0,
                               [DCON_FOLLOW] = all,
                               [DCON_RETAIN] = outputs->aim < DCON_SAFE ? outputs->wanted.known : 0,
                               [DCON_SAFE] = all,
-                              [DCON_WITHDRAW] = outputs->masters};
+                              [DCON_WITHDRAW] = outputs->masters & all};
 
     outputs->aim = aim;
     outputs->wanted.known = aimed[aim];
     for (unsigned i = 0; outputs->wanted.known >> i; i++)
-        outputs->wanted.values[i] = aim < DCON_SAFE ? masters_value(device, order, i)
-                                                    : safe_value(model, device->settings, i);
+        outputs->wanted.values[i] =
+            aim < DCON_SAFE ? masters_value(device, order, i) : dcon_safe_value(device, i);
 
     uint32_t owed = dcon_outputs_owed(outputs);
 

@@ -20,8 +20,7 @@ void dcon_release_ask(const struct dcon_release *release, const struct dcon_devi
 
     while (item + 1 < MAX_CHANNELS && !(release->left >> item & 1))
         item++;
-    family_of(device)->write(device, item, safe_value(device->target.model, device->settings, item),
-                             request);
+    family_of(device)->write(device, item, dcon_safe_value(device, item), request);
 }
 
 void dcon_release_done(struct dcon_release *release, const struct dcon_request *request,

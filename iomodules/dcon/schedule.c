@@ -7,6 +7,7 @@
 
 enum rank {
     PROMISED,    /* a store that has had its feed */
+    STARVED,     /* the polls have had the line to themselves for an input's whole life */
     LAST_CHANCE, /* a poll that would go stale behind another station's safe values */
     SAFE,
     LATE_POLL,
@@ -69,9 +70,12 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
     nanos waited = contest->now - ready_at;
     bool polls = job == DCON_JOB_POLL || job == DCON_JOB_RETRY;
 
+    if (!polls && kind->rank <= SETUP &&
+        contest->now - later(schedule->other_at, ready_at) > schedule->input_life)
+        return (struct place){STARVED, .time = ready_at};
     if (polls && contest->any_following && waited > contest->patience.for_safe)
         return (struct place){LAST_CHANCE, .time = ready_at};
-    if (polls && waited > contest->patience.for_outputs)
+    if (polls && (waited > contest->patience.for_outputs || ready_at < schedule->store_since))
         return (struct place){LATE_POLL, .time = ready_at};
     if (kind->patience && waited > kind->patience)
         return (struct place){
@@ -214,14 +218,11 @@ bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_erra
 
     if (!dcon_writes_eeprom(errand->request.command))
         return false;
+    if (done_at - survey->oldest_poll_at <= dcon_poll_patience(conf, schedule->scan).for_safe)
+        return false;
     if (!schedule->store_since)
         schedule->store_since = now;
-    if (survey->oldest_poll_at >= schedule->store_since ||
-        done_at - survey->oldest_poll_at <= dcon_poll_patience(conf, schedule->scan).for_safe)
-        return false;
-    /* That poll has taken the store's turn, so the next one is an output's again. */
-    schedule->outputs_last = false;
-    return true;
+    return survey->oldest_poll_at < schedule->store_since;
 }
 
 void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_module *module)
@@ -254,9 +255,11 @@ void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_erra
 {
     enum dcon_job job = errand->job == DCON_JOB_VISIT ? DCON_JOB_VISIT : DCON_JOB_SEARCH;
 
-    /* A store holds the line for long, so the other jobs then get as long a turn. */
+    if (errand->job != DCON_JOB_POLL)
+        schedule->other_at = now;
+    /* A store holds the line for long, so the others get as long a turn once the polls are done. */
     if (dcon_writes_eeprom(errand->request.command))
-        schedule->served_at[errand->job] = now + time;
+        schedule->served_at[errand->job] = now + time + schedule->scan.time;
     if (was_away)
         charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
     else if (errand->job == DCON_JOB_CHECK && errand->module->presence.state == DCON_PRESENT)

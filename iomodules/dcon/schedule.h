@@ -23,6 +23,7 @@ struct dcon_schedule {
     struct dcon_scan scan; /* as measured */
     nanos input_life;      /* how long an input counts as good, which follows from that */
     nanos measure_at;
+    nanos other_at;    /* when the last exchange ended that was no poll */
     bool outputs_last; /* of the jobs that take turns, the last one was for an output */
     nanos store_since; /* a store waits for the polls that were ready by then; 0 for none */
     const struct dcon_module *storing; /* has had the feed for its store, which goes next */

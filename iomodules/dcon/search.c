@@ -112,7 +112,7 @@ static bool spare_goes_on(struct dcon_search *search, const struct model *model,
     if (search->step == DCON_SPARE_CONFIG)
         return data && dcon_number(data, 6, 16, &search->spare_config);
     search->moves = data ? search->moves : 0;
-    return data && model_numbers_agree(data, model->name) && search->moves < MOST_MOVES;
+    return data && model_answers_to(model, data) && search->moves < MOST_MOVES;
 }
 
 enum dcon_finding dcon_search_take(struct dcon_search *search, const struct dcon_target *target,

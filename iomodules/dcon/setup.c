@@ -58,8 +58,11 @@ void dcon_setup_keep(struct dcon_setup *setup)
 
 static void allow_power_on_stores(struct dcon_setup *setup)
 {
-    memset(setup->stores[DCON_DIO_STORE_POWER_ON], 0, MAX_CHANNELS);
-    memset(setup->stores[DCON_AO_STORE_POWER_ON], 0, MAX_CHANNELS);
+    static const enum dcon_command commands[] = {DCON_DIO_STORE_POWER_ON, DCON_DIO_SET_POWER_ON,
+                                                 DCON_AO_STORE_POWER_ON, DCON_AO_SET_POWER_ON};
+
+    for (size_t i = 0; i < COUNT(commands); i++)
+        memset(setup->stores[commands[i]], 0, MAX_CHANNELS);
 }
 
 void dcon_setup_wish(struct dcon_setup *setup, const struct power_on_wish *wish)
@@ -81,6 +84,7 @@ void dcon_setup_restart(struct dcon_setup *setup, nanos now)
 {
     setup->guard.occasion = DCON_POWER_ON_WAITS;
     setup->guard.displaced.known = setup->guard.ramp.known = 0;
+    setup->guard.safe_read = setup->guard.power_on_read = 0;
     setup->ready_at = now;
     enter(setup, DCON_IDENTIFY);
 }
@@ -162,7 +166,7 @@ bool dcon_setup_fits_outputs(const struct dcon_setup *setup)
         if (differs(device, PARAM_RANGE, i) ||
             (differs(device, PARAM_FORMAT, i) && !model_has(model, IN_UNIT)))
             return false;
-    return setup->resolved;
+    return setup->resolved && !differs(device, PARAM_DIRECTION, 0);
 }
 
 static void copy_unset(struct module_settings *to, const struct module_settings *from,
@@ -177,13 +181,20 @@ static void copy_unset(struct module_settings *to, const struct module_settings 
 static bool resolve(struct dcon_setup *setup, struct text *why)
 {
     struct module_settings settings = setup->settings;
+    char chars[128];
+    struct text misfit = TEXT_IN(chars);
 
     copy_unset(&settings, &setup->found, settings.unset);
     settings.unset = 0;
     if (settings.values[PARAM_SAFE][0] == SAFE_UNKNOWN)
         param_set(model_of(setup), &settings, PARAM_SAFE, 0, SAFE_RETAIN);
-    if (!params_check(model_of(setup), &settings, why))
+    if (!params_check(model_of(setup), &settings, &misfit)) {
+        text_add(why,
+                 "has settings of its own that do not fit (%s); give its slot a range and format "
+                 "that do, in the .conf or the PLC project",
+                 chars);
         return false;
+    }
     copy_unset(&setup->settings, &settings, setup->settings.unset);
     return setup->resolved = true;
 }
@@ -240,6 +251,14 @@ static void note_stage_done(struct dcon_setup *setup, nanos now, struct text *wh
 
 static enum dcon_setup_next end_stage(struct dcon_setup *setup, nanos now, struct text *why)
 {
+    const struct dcon_device *device = setup->guard.device;
+    const struct dcon_family *family = family_of(device);
+
+    if (setup->stage == DCON_LEARN && family->objection && family->objection(device)) {
+        text_add(why, "%s", family->objection(device));
+        setup->resolved = false;
+        return DCON_SETUP_UNFIT;
+    }
     if (setup->stored || (setup->stage == DCON_ARM && dcon_guard_has_more(&setup->guard))) {
         read_again(setup);
         return DCON_SETUP_MOVES_ON;
@@ -256,8 +275,15 @@ enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,
 {
     if (!walk(setup, now, request))
         return end_stage(setup, now, why);
-    return setup->stores[request->command][request->item] < MOST_STORES ? DCON_SETUP_ASKS
-                                                                        : DCON_SETUP_WORN;
+    if (setup->stores[request->command][request->item] < MOST_STORES)
+        return DCON_SETUP_ASKS;
+
+    uint8_t *support = &setup->guard.device->support[request->command];
+
+    if (!request->optional || *support == DCON_SUPPORTED)
+        return DCON_SETUP_WORN;
+    *support = DCON_LACKING;
+    return DCON_SETUP_MOVES_ON;
 }
 
 void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *request, nanos now)
@@ -285,7 +311,7 @@ static bool take_identity(struct dcon_setup *setup, const struct dcon_request *r
                           const char *data, nanos now)
 {
     if (request->command == DCON_READ_FIRMWARE) {
-        struct text firmware = TEXT_IN(setup->firmware);
+        struct text firmware = TEXT_IN(setup->guard.device->target.firmware);
 
         text_add(&firmware, "%s", data ? data : "");
     } else if (data && *data == '1') {
@@ -303,6 +329,9 @@ bool dcon_setup_take(struct dcon_setup *setup, const struct dcon_request *reques
     setup->ready_at = now;
     if (!setup->secured && model_guards_itself(model_of(setup)) && !setup->outlasted)
         setup->clean_at = lapse_time(setup, now);
+    /* After a store that has failed, the stage has begun again already. */
+    if (!data && dcon_effect(request->command) == DCON_STORES)
+        return true;
     if (setup->stage == DCON_IDENTIFY)
         return take_identity(setup, request, data, now);
     if (!is_guards_stage(setup))

@@ -27,7 +27,6 @@ struct dcon_setup {
     struct module_settings found;
     bool unsettled; /* those wanted are not yet in force */
     bool resolved;  /* those unset have been learned */
-    char firmware[DCON_NAME_SIZE];
 
     enum dcon_stage stage;
     struct dcon_cursor cursor;

@@ -124,6 +124,13 @@ void dcon_status_corrected(struct dcon_status *status, nanos wrong_at)
              "line for noise, and set `checksum = true` if you can");
 }
 
+void dcon_status_waiting(struct dcon_status *status, nanos time)
+{
+    report(&status->reporter, EVENT_MODULE_WAITING, status->slot,
+           "%s has been given a new configuration; waiting %lld s while it calibrates itself",
+           name_of(status), (long long)divide_rounded(time, MS(1000)));
+}
+
 void dcon_status_spare(struct dcon_status *status, unsigned from)
 {
     report(&status->reporter, EVENT_SPARE_ADOPTED, status->slot,

@@ -16,6 +16,11 @@ static nanos traffic_time(const struct dcon_conf *conf, struct dcon_traffic traf
     return dcon_wire_time(conf->baud, chars) + DCON_TURNAROUND * (nanos)traffic.requests;
 }
 
+static size_t fields_in_a_reply(const struct model *model)
+{
+    return model->family != FAMILY_ANALOG_IN ? 0 : model->inputs > MAX_FIELDS ? 1 : model->inputs;
+}
+
 nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended)
 {
     if (model->inputs == 0)
@@ -36,7 +41,7 @@ nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model)
 /* That is the exchange itself, the name that may have to prove its reply, and one time-out. */
 nanos dcon_longest_exchange(const struct dcon_conf *conf, const struct model *model)
 {
-    size_t poll = model->family == FAMILY_ANALOG_IN ? 12 + 7 * model->inputs : 0;
+    size_t poll = 12 + 7 * fields_in_a_reply(model);
     size_t chars = poll > LONGEST_SHORT_EXCHANGE ? poll : LONGEST_SHORT_EXCHANGE;
 
     return dcon_wire_time(conf->baud, chars + LONGEST_SHORT_EXCHANGE) + MS(conf->timeout_ms);
@@ -75,7 +80,7 @@ nanos dcon_advised_watchdog(const struct dcon_conf *conf, const struct model *mo
 void dcon_scan_add(struct dcon_scan *scan, const struct dcon_conf *conf, const struct model *model,
                    nanos poll_time)
 {
-    size_t chars = model->family == FAMILY_ANALOG_IN ? 6 + 7 * (size_t)model->inputs : 15;
+    size_t chars = fields_in_a_reply(model) > 1 ? 6 + 7 * fields_in_a_reply(model) : 15;
 
     scan->time += poll_time;
     scan->analog += model->family == FAMILY_ANALOG_IN ? poll_time : 0;
@@ -140,12 +145,15 @@ nanos dcon_output_bound(struct dcon_scan scan, nanos writes)
     return later(MS(2000), 2 * (scan.time + writes));
 }
 
-/* Outputs get what the polls, the feed and the checks leave, and may share that with set-ups. */
+/*
+ * Outputs wait for a gap between the polls. They get what those, the feed and the checks leave, and
+ * may share that with set-ups.
+ */
 nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes)
 {
     nanos round = later(dcon_poll_patience(conf, scan).for_outputs, 1);
     nanos polls_percent = 100 * (scan.time - scan.analog) / round +
                           100 * scan.analog / (round + MS(conf->analog_interval_ms));
 
-    return writes * 3 / 2 * 100 / (100 - UPKEEP_PERCENT - polls_percent);
+    return scan.time + writes * 3 / 2 * 100 / (100 - UPKEEP_PERCENT - polls_percent);
 }

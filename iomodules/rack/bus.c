@@ -33,8 +33,7 @@ static void post_setup(struct rack *rack)
     bus->has_controls = false;
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
         setup->modules[i].extended = setup->layout.slots[i].extended;
-        bus->has_controls |=
-            setup->modules[i].extended || rack->conf.slots[i].model.family == FAMILY_COUNTER;
+        bus->has_controls |= setup->modules[i].extended || model_counts(&rack->conf.slots[i].model);
         bus->controls[i] = 0;
     }
     setup->generation++;

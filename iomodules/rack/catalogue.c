@@ -1,12 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/rack/catalogue.h"
 
-#include <string.h>
+#include "iomodules/rack/names.h"
 
-#include "base/util.h"
-
-#define RANGES(...) {__VA_ARGS__}, sizeof((uint8_t[]){__VA_ARGS__})
-#define NO_RANGES {0}, 0
+#define RANGES(...) .ranges = {__VA_ARGS__}, sizeof((uint8_t[]){__VA_ARGS__})
+#define NO_RANGES .range_count = 0
 
 #define RTD 0x20, 0x21, 0x22, 0x23, 0x24, 0x25, 0x26, 0x27, 0x28, 0x29, 0x2A, 0x2E, 0x2F, 0x80, 0x81
 #define COPPER 0x2B, 0x2C, 0x2D
@@ -25,24 +23,27 @@
 
 const struct model builtin_models[] = {
     DIGITAL("i-87040",    1, 32,  0, HAS_COUNTERS, "32 digital inputs"),
-    DIGITAL("i-87041",    2,  0, 32, 0,            "32 digital outputs"),
+    DIGITAL("i-87041",    2,  0, 32, QUIET_STORES, "32 digital outputs"),
     DIGITAL("i-87046",    3, 16,  0, HAS_COUNTERS, "16 digital inputs"),
     DIGITAL("i-87051",    4, 16,  0, HAS_COUNTERS, "16 digital inputs"),
     DIGITAL("i-87052",    5,  8,  0, HAS_COUNTERS, "8 digital inputs"),
     DIGITAL("i-87053",    6, 16,  0, HAS_COUNTERS, "16 digital inputs"),
     DIGITAL("i-87053-A5", 7, 16,  0, HAS_COUNTERS, "16 digital inputs"),
-    DIGITAL("i-87054",    8,  8,  8, HAS_COUNTERS, "8 digital inputs, 8 digital outputs"),
-    DIGITAL("i-87055",    9,  8,  8, HAS_COUNTERS, "8 digital inputs, 8 digital outputs"),
-    DIGITAL("i-87057",   10,  0, 16, 0,            "16 digital outputs"),
+    DIGITAL("i-87054",    8,  8,  8, HAS_COUNTERS | QUIET_STORES,
+            "8 digital inputs, 8 digital outputs"),
+    DIGITAL("i-87055",    9,  8,  8, HAS_COUNTERS | QUIET_STORES,
+            "8 digital inputs, 8 digital outputs"),
+    DIGITAL("i-87057",   10,  0, 16, QUIET_STORES, "16 digital outputs"),
     DIGITAL("i-87058",   11,  8,  0, HAS_COUNTERS, "8 digital inputs"),
     DIGITAL("i-87059",   12,  8,  0, HAS_COUNTERS, "8 digital inputs"),
-    DIGITAL("i-87061",   13,  0, 16, 0,            "16 digital outputs"),
-    DIGITAL("i-87063",   14,  4,  4, HAS_COUNTERS, "4 digital inputs, 4 digital outputs"),
-    DIGITAL("i-87064",   15,  0,  8, 0,            "8 digital outputs"),
-    DIGITAL("i-87065",   16,  0,  8, 0,            "8 digital outputs"),
-    DIGITAL("i-87066",   17,  0,  8, 0,            "8 digital outputs"),
-    DIGITAL("i-87068",   18,  0,  8, 0,            "8 digital outputs"),
-    DIGITAL("i-87069",   19,  0,  8, 0,            "8 digital outputs"),
+    DIGITAL("i-87061",   13,  0, 16, QUIET_STORES, "16 digital outputs"),
+    DIGITAL("i-87063",   14,  4,  4, HAS_COUNTERS | QUIET_STORES,
+            "4 digital inputs, 4 digital outputs"),
+    DIGITAL("i-87064",   15,  0,  8, QUIET_STORES, "8 digital outputs"),
+    DIGITAL("i-87065",   16,  0,  8, QUIET_STORES, "8 digital outputs"),
+    DIGITAL("i-87066",   17,  0,  8, QUIET_STORES, "8 digital outputs"),
+    DIGITAL("i-87068",   18,  0,  8, QUIET_STORES, "8 digital outputs"),
+    DIGITAL("i-87069",   19,  0,  8, QUIET_STORES, "8 digital outputs"),
 
     AI("i-87013",    32,  4, FORMATS | HAS_OHMS, "4 RTD inputs", RTD),
     AI("i-87015",    33,  7, FORMATS | HAS_OHMS | CHANNEL_RANGES | WIRE_STATUS,
@@ -62,9 +63,9 @@ const struct model builtin_models[] = {
        "8 universal inputs", VOLTS, MILLIVOLTS, THERMOCOUPLES),
 
     AO("i-87022",  56, 2, FORMATS | SHORT_HEX | CHANNEL_RANGES, "2 analog outputs, 12 bits", 2, 0, 1),
-    AO("i-87024",  57, 4, 0, "4 analog outputs", 0x32, 0x30, 0x31, 0x33, 0x34, 0x35),
+    AO("i-87024",  57, 4, QUIET_STORES, "4 analog outputs", 0x32, 0x30, 0x31, 0x33, 0x34, 0x35),
     AO("i-87026",  58, 2, FORMATS | CHANNEL_RANGES, "2 analog outputs, 16 bits", 2, 0, 1),
-    AO("i-87028C", 59, 8, CHANNEL_RANGES | WIRE_STATUS, "8 current outputs", 0, 1),
+    AO("i-87028C", 59, 8, CHANNEL_RANGES | WIRE_STATUS | QUIET_STORES, "8 current outputs", 0, 1),
 
     {"i-87082", 64, FAMILY_COUNTER, 2, 2, 0, "2 counter or frequency inputs, 2 digital outputs",
      RANGES(0x50, 0x51)},
@@ -89,58 +90,20 @@ const struct model builtin_models[] = {
     DIGITAL("i-8068", 97,  0,  8, IN_UNIT, "8 digital outputs"),
     DIGITAL("i-8069", 98,  0,  8, IN_UNIT, "8 digital outputs"),
     DIGITAL("i-8077", 99,  8,  8, IN_UNIT, "8 digital inputs, 8 digital outputs"),
+    DIGITAL("i-8050", 100, 16, 16, IN_UNIT | PROGRAMMABLE, "16 channels, each an input or an output"),
     AI("i-8017H",  112, 8, IN_UNIT | HAS_HEX | CHANNEL_RANGES, "8 analog inputs", 0, 1, 2, 3, 4),
-    AI("i-8017HS", 113, 8, IN_UNIT | HAS_HEX | CHANNEL_RANGES, "8 differential analog inputs",
-       0, 1, 2, 3, 4),
+    AI("i-8017HS", 113, 8, IN_UNIT | HAS_HEX | CHANNEL_RANGES | HAS_JUMPER,
+       "8 differential analog inputs", 0, 1, 2, 3, 4),
+    AI("i-8017HS-S", 115, 16, IN_UNIT | HAS_HEX | CHANNEL_RANGES | HAS_JUMPER,
+       "16 single-ended analog inputs", 0, 1, 2, 3, 4),
     AO("i-8024",   114, 4, IN_UNIT | HAS_HEX | CHANNEL_RANGES, "4 analog outputs", 0, 1),
+    {"i-8080", 116, FAMILY_COUNTER_BANK, 8, 0, IN_UNIT | CHANNEL_RANGES,
+     "8 counter or frequency inputs", RANGES(3, 0, 1, 2)},
+    {"i-8093W", 117, FAMILY_ENCODER, 3, 0, IN_UNIT | CHANNEL_RANGES, "3 encoder inputs",
+     RANGES(3, 0, 1, 2)},
     {.code = 0},
 };
 /* clang-format on */
-
-const struct unoffered_model unoffered_models[] = {
-    {"i-8050", "no source shows how a main unit returns its inputs"},
-    {"i-8080", "no source shows its field width, or the commands for its modes and for clearing"},
-    {"i-8093W", "no source shows a command for it, and the manuals give no data layout"},
-    {0},
-};
-
-static bool is_digit(char c)
-{
-    return c >= '0' && c <= '9';
-}
-
-/* Labels and order lists end in "-G" for a grey case, or "-G CR" with RoHS. */
-static bool is_case_colour(const char *rest)
-{
-    return rest[0] == '-' && (rest[1] == 'G' || rest[1] == 'g') && (!rest[2] || rest[2] == ' ');
-}
-
-/* Keeps what tells one model from another: "I-87017W-A5" becomes "87017a5". */
-static void essence(const char *name, char *out, size_t size)
-{
-    size_t len = 0;
-    bool numbered = false;
-
-    for (; *name && !is_case_colour(name) && len + 1 < size; name++) {
-        char c = (char)(*name >= 'A' && *name <= 'Z' ? *name - 'A' + 'a' : *name);
-
-        if (is_digit(c) && !numbered && len == 1 && out[0] == 'i')
-            len = 0;
-        numbered = numbered || is_digit(c);
-        if (!strchr("-_ ", c) && !(c == 'w' && numbered))
-            out[len++] = c;
-    }
-    out[len] = '\0';
-}
-
-bool model_names_agree(const char *a, const char *b)
-{
-    char first[2 * MODEL_NAME_SIZE], second[2 * MODEL_NAME_SIZE];
-
-    essence(a, first, sizeof(first));
-    essence(b, second, sizeof(second));
-    return strcmp(first, second) == 0;
-}
 
 const struct model *model_find(const struct model *models, const char *name)
 {
@@ -148,22 +111,6 @@ const struct model *model_find(const struct model *models, const char *name)
         if (model_names_agree(model->name, name))
             return model;
     return NULL;
-}
-
-const char *model_number(const char *name, size_t *len)
-{
-    name += strcspn(name, "0123456789");
-    *len = strspn(name, "0123456789");
-    return name;
-}
-
-bool model_numbers_agree(const char *a, const char *b)
-{
-    size_t a_len, b_len;
-
-    a = model_number(a, &a_len);
-    b = model_number(b, &b_len);
-    return a_len == b_len && memcmp(a, b, a_len) == 0;
 }
 
 const char *model_variant(const struct model *model)

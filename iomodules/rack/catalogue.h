@@ -13,7 +13,9 @@
 enum {
     MODEL_NAME_SIZE = 22, /* with " w/ counter", it fills a GSD string */
     MODEL_MAX_RANGES = 32,
-    MAX_CHANNELS = 10, /* analog */
+    MODEL_MAX_OWN_RANGES = 8,
+    MAX_CHANNELS = 16, /* analog */
+    MAX_FIELDS = 10,   /* the analog inputs that one reply can hold */
     MAX_BITS = 32,     /* digital */
     FIRST_USER_CODE = 128
 };
@@ -22,7 +24,10 @@ enum family {
     FAMILY_DIGITAL,
     FAMILY_ANALOG_IN,
     FAMILY_ANALOG_OUT,
-    FAMILY_COUNTER
+    FAMILY_COUNTER,      /* the i-87082 */
+    FAMILY_COUNTER_BANK, /* the i-8080 */
+    FAMILY_ENCODER,      /* the i-8093W */
+    FAMILY_COUNT
 };
 
 enum model_feature {
@@ -37,7 +42,27 @@ enum model_feature {
     HAS_PERCENT = 1 << 8,
     HAS_HEX = 1 << 9,
     HAS_OHMS = 1 << 10,
-    SHORT_HEX = 1 << 11, /* outputs of three hex digits */
+    SHORT_HEX = 1 << 11,    /* outputs of three hex digits */
+    QUIET_STORES = 1 << 12, /* it may store safe and power-on values without putting them out */
+    PROGRAMMABLE = 1 << 13, /* each channel is an input or an output */
+    HAS_JUMPER = 1 << 14,   /* that chooses between differential and single-ended inputs */
+};
+
+enum quantity {
+    VOLTS,
+    MILLIVOLTS,
+    MILLIAMPS,
+    CELSIUS,
+    PULSES,
+    HERTZ
+};
+
+struct range {
+    uint8_t code;
+    enum quantity quantity; /* also the unit of DCON's text */
+    unsigned places;        /* the PLC's engineering value is that text times 10^places */
+    int32_t least, most;    /* as engineering values */
+    char label[33];         /* empty at the end of a list */
 };
 
 struct model {
@@ -49,25 +74,14 @@ struct model {
     char info[67];
     uint8_t ranges[MODEL_MAX_RANGES]; /* type codes; the first is the default */
     size_t range_count;
+    struct range own_ranges[MODEL_MAX_OWN_RANGES + 1]; /* that its description adds */
 };
 
 /* Ends with a row whose code is 0. */
 extern const struct model builtin_models[];
 
-/* Models of the manuals that no known command can serve. Ends with a NULL name. */
-extern const struct unoffered_model {
-    const char *name, *reason;
-} unoffered_models[];
-
-/* Whatever the letter case, the dashes, the leading "i-" and the W of the newer casing. */
-bool model_names_agree(const char *a, const char *b);
-
 /* MODELS ends as builtin_models does. NULL if there is none. */
 const struct model *model_find(const struct model *models, const char *name);
-
-/* The first run of digits in a name: all that $AAM is sure to share with it. */
-const char *model_number(const char *name, size_t *len);
-bool model_numbers_agree(const char *a, const char *b);
 
 static inline bool model_has(const struct model *model, unsigned features)
 {
@@ -78,6 +92,12 @@ static inline bool model_has(const struct model *model, unsigned features)
 static inline unsigned model_output_values(const struct model *model)
 {
     return model->family == FAMILY_ANALOG_OUT ? model->outputs : model->outputs > 0;
+}
+
+/* Its inputs are 32-bit counts, and its one output byte holds commands for them. */
+static inline bool model_counts(const struct model *model)
+{
+    return model->family >= FAMILY_COUNTER;
 }
 
 /* It has outputs for which a safe mode is chosen. */

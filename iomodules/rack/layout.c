@@ -8,12 +8,20 @@ enum {
     ID_OUTPUT = 0x20,
     ID_WORDS = 0x40,
     ID_SPECIAL_BOTH = 0xC0,
-    COUNT_BYTES = 4
+    COUNT_BYTES = 4,
+    OVERFLOW_BYTES = 2
 };
 
 static size_t bytes_for(unsigned bits)
 {
     return (bits + 7) / 8;
+}
+
+size_t input_width(const struct model *model)
+{
+    if (model->family == FAMILY_COUNTER_BANK)
+        return COUNT_BYTES + OVERFLOW_BYTES;
+    return model_counts(model) ? COUNT_BYTES : 2;
 }
 
 struct module_sizes input_sizes(const struct model *model, bool extended)
@@ -22,8 +30,9 @@ struct module_sizes input_sizes(const struct model *model, bool extended)
 
     if (model->family == FAMILY_DIGITAL)
         return (struct module_sizes){bytes_for(model->inputs), extended ? 2 * channels : 0};
-    if (model->family == FAMILY_COUNTER)
-        return (struct module_sizes){COUNT_BYTES * channels + 1, 0};
+    if (model_counts(model)) /* all but the i-8080 end with a byte of flags */
+        return (struct module_sizes){
+            input_width(model) * channels + (model->family != FAMILY_COUNTER_BANK), 0};
     return (struct module_sizes){2 * channels, extended ? 2 : 0};
 }
 
@@ -38,6 +47,8 @@ struct module_sizes output_sizes(const struct model *model, bool extended)
                    : model_has(model, CHANNEL_OFFSETS) ? 3
                                                        : 2;
 
+    if (model_counts(model))
+        return (struct module_sizes){1, 0};
     return (struct module_sizes){model_output_values(model) * output_width(model),
                                  extended ? extra : 0};
 }
@@ -52,6 +63,12 @@ static size_t main_cfg(const struct model *model, uint8_t *cfg)
     size_t in = input_sizes(model, false).main, out = output_sizes(model, false).main, len = 0;
     bool analog = model->family != FAMILY_DIGITAL;
 
+    if (model_counts(model) && model_has(model, IN_UNIT)) {
+        cfg[len++] = ID_SPECIAL_BOTH;
+        cfg[len++] = identifier(0, out);
+        cfg[len++] = identifier(0, in);
+        return len;
+    }
     if (model->family == FAMILY_COUNTER) {
         cfg[len++] = identifier(ID_INPUT | ID_WORDS, in / 2);
         in = 1;
@@ -96,7 +113,13 @@ void inputs_encode(const struct model *model, bool extended, struct byte_order o
 
         put_number(bytes, len, order.little_digital, inputs->bits);
         put_each(bytes + len, 2, order.little, inputs->values, extended ? model->inputs : 0);
-    } else if (model->family == FAMILY_COUNTER) {
+    } else if (model->family == FAMILY_COUNTER_BANK) {
+        for (unsigned i = 0; i < model->inputs; i++) {
+            bytes = put_each(bytes, COUNT_BYTES, order.little, &inputs->values[i], 1);
+            bytes =
+                put_each(bytes, OVERFLOW_BYTES, order.little, &inputs->values[MAX_CHANNELS + i], 1);
+        }
+    } else if (model_counts(model)) {
         *put_each(bytes, COUNT_BYTES, order.little, inputs->values, model->inputs) =
             (uint8_t)inputs->bits;
     } else {
@@ -139,7 +162,7 @@ uint32_t control_decode(const struct model *model, bool extended, struct byte_or
 {
     struct module_sizes sizes = output_sizes(model, extended);
 
-    if (model->family == FAMILY_COUNTER)
+    if (model_counts(model))
         return bytes[0];
     return get_number(bytes + sizes.main, sizes.extra, order.little);
 }
@@ -173,7 +196,7 @@ uint32_t control_commands(const struct model *model, const struct module_setting
 {
     if (model->family == FAMILY_COUNTER)
         return counter_commands(model, settings, control, before);
-    if (model->family != FAMILY_DIGITAL ||
+    if (param_count(model, PARAM_CLEAR) == 0 ||
         (!before && settings->values[PARAM_CLEAR][0] != TRIGGER_LEVEL))
         return 0;
     return control & ~(before ? *before : 0) & low_bits(model->inputs);

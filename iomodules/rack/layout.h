@@ -22,8 +22,8 @@ struct byte_order {
 };
 
 struct module_inputs {
-    uint32_t bits;            /* digital inputs, or a counter module's overflows */
-    int32_t values[MAX_BITS]; /* analog inputs or counts */
+    uint32_t bits;            /* digital inputs, a counter's overflows or an encoder's index */
+    int32_t values[MAX_BITS]; /* analog inputs or counts; from MAX_CHANNELS on, overflows */
     int32_t cjc;              /* in 0.1 C */
 };
 
@@ -69,7 +69,8 @@ void outputs_encode(const struct model *model, struct byte_order order, const in
 int32_t output_decode(const struct model *model, const struct module_settings *settings,
                       struct byte_order order, unsigned item, const uint8_t *bytes);
 
-/* The bytes in one output value. */
+/* The bytes in one analog or counting input, and in one output value. */
+size_t input_width(const struct model *model);
 size_t output_width(const struct model *model);
 
 /* BYTES start at the module's outputs, here and below. */

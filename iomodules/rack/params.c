@@ -55,6 +55,13 @@ static const struct choice input_modes[] = {
     {3, "ch0", "Channel 0"},
     {0},
 };
+static const struct choice directions[] = {{0, "output", "Output"}, {1, "input", "Input"}, {0}};
+static const struct choice bands[] = {
+    {0, "auto", "Automatic"},
+    {1, "low", "Low frequency"},
+    {2, "high", "High frequency"},
+    {0},
+};
 
 /* clang-format off */
 const struct param params[PARAM_COUNT] = {
@@ -76,6 +83,10 @@ const struct param params[PARAM_COUNT] = {
     [PARAM_LOW_WIDTH]  = {"low_width_us",  "least low pulse (us)",   16, true,  2, 2, .most = UINT16_MAX},
     [PARAM_PRESET]     = {"preset",        "preset count",           32, true,  .most = UINT32_MAX},
     [PARAM_MAXIMUM]    = {"maximum",       "maximum count",          32, true,  UINT32_MAX, .most = UINT32_MAX},
+    [PARAM_DIRECTION]  = {"direction",     "direction",               1, true,  1, .choices = directions},
+    [PARAM_BAND]       = {"band",          "frequency band",          2, true,  .choices = bands},
+    [PARAM_INVERT]     = {"invert",        "invert the input (XOR)",  1, true,  .choices = off_on},
+    [PARAM_FILTER_TIME] = {"filter_us",    "filter time (us, 0: keep)", 16, false, .most = INT16_MAX},
 };
 /* clang-format on */
 
@@ -89,6 +100,8 @@ unsigned param_count(const struct model *model, enum param_id id)
     bool digital = model->family == FAMILY_DIGITAL, counter = model->family == FAMILY_COUNTER;
     unsigned channels = digital ? 0 : channels_of(model);
     unsigned ranges = model_has(model, CHANNEL_RANGES) ? channels : !digital;
+    unsigned bank = model->family == FAMILY_COUNTER_BANK ? channels : 0;
+    bool unit_counter = model_counts(model) && !counter;
 
     switch (id) {
     case PARAM_RANGE:
@@ -102,9 +115,18 @@ unsigned param_count(const struct model *model, enum param_id id)
     case PARAM_SAFE:
         return model_has_safe_values(model);
     case PARAM_CLEAR:
-        return model_has(model, HAS_COUNTERS);
+        return model_has(model, HAS_COUNTERS) || unit_counter;
     case PARAM_DIAGNOSIS:
-        return channels;
+        return unit_counter ? 0 : channels;
+    case PARAM_DIRECTION:
+        return model_has(model, PROGRAMMABLE) ? model->inputs : 0;
+    case PARAM_FILTER:
+        return counter ? 1 : bank;
+    case PARAM_BAND:
+    case PARAM_FILTER_TIME:
+        return bank;
+    case PARAM_INVERT:
+        return unit_counter ? channels : 0;
     case PARAM_SUBSTITUTE:
         return model_has_safe_values(model) ? model->outputs : 0;
     case PARAM_TRIGGER:
@@ -116,15 +138,15 @@ unsigned param_count(const struct model *model, enum param_id id)
     }
 }
 
-static bool is_packed(const struct model *model, enum param_id id)
+bool param_is_packed(const struct model *model, enum param_id id)
 {
-    return id == PARAM_SUBSTITUTE && model->family == FAMILY_DIGITAL;
+    return (id == PARAM_SUBSTITUTE || id == PARAM_DIRECTION) && model->family == FAMILY_DIGITAL;
 }
 
 int64_t param_get(const struct model *model, const struct module_settings *settings,
                   enum param_id id, unsigned channel)
 {
-    if (is_packed(model, id))
+    if (param_is_packed(model, id))
         return (uint32_t)settings->values[id][0] >> channel & 1;
     if (params[id].bits == 32)
         return (uint32_t)settings->values[id][channel];
@@ -136,7 +158,7 @@ void param_set(const struct model *model, struct module_settings *settings, enum
 {
     int32_t *values = settings->values[id];
 
-    if (is_packed(model, id))
+    if (param_is_packed(model, id))
         values[0] =
             (int32_t)(((uint32_t)values[0] & ~(1U << channel)) | (uint32_t)value << channel);
     else if (param_count(model, id) > 1)
@@ -153,6 +175,7 @@ void params_default(const struct model *model, struct module_settings *settings)
         for (size_t i = 0; i < MAX_CHANNELS; i++)
             settings->values[id][i] =
                 id == PARAM_RANGE ? model->ranges[0] : (int32_t)params[id].fallback;
+    settings->values[PARAM_DIRECTION][0] = (int32_t)low_bits(param_count(model, PARAM_DIRECTION));
 }
 
 uint32_t params_learnable(const struct model *model)
@@ -162,9 +185,9 @@ uint32_t params_learnable(const struct model *model)
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
         if (params[id].in_module && param_count(model, id) > 0)
             mask |= 1U << id;
-    /* A main unit always speaks in engineering units, and shows only its output ranges. */
+    /* A main unit is always read in engineering units, and the PLC's format is made from those. */
     if (model_has(model, IN_UNIT))
-        mask &= model->family == FAMILY_ANALOG_OUT ? 1U << PARAM_RANGE : 0;
+        mask &= ~(1U << PARAM_FORMAT);
     return mask;
 }
 
@@ -186,9 +209,9 @@ static void list_choices(struct param_layout *layout)
     const struct model *model = layout->model;
     struct choice *choice = layout->ranges;
 
-    for (const struct range *range = family_ranges(model); range->label; range++)
-        if (model_range(model, range->code))
-            *choice++ = (struct choice){range->code, range->label, NULL};
+    for (int32_t code = 0; code <= UINT8_MAX; code++)
+        if (memchr(model->ranges, code, model->range_count) && family_range(model, code))
+            *choice++ = (struct choice){code, family_range(model, code)->label, NULL};
     *choice = (struct choice){0};
     choice = layout->formats;
     for (size_t i = 0; i < COUNT(needs); i++)
@@ -206,7 +229,7 @@ static struct gsd_param describe(const struct param_layout *layout, enum param_i
 
     if (id == PARAM_RANGE || id == PARAM_FORMAT)
         place.choices = id == PARAM_RANGE ? layout->ranges : layout->formats;
-    else if (is_packed(model, id))
+    else if (id == PARAM_SUBSTITUTE && param_is_packed(model, id))
         place = (struct gsd_param){.bits = 1, .choices = off_on};
     else if (id == PARAM_SUBSTITUTE && (model_has(model, IN_UNIT) || !model_has(model, HAS_HEX)))
         place = (struct gsd_param){.bits = 16, .least = INT16_MIN, .most = INT16_MAX};

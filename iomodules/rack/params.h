@@ -30,6 +30,10 @@ enum param_id {
     PARAM_LOW_WIDTH,
     PARAM_PRESET,
     PARAM_MAXIMUM,
+    PARAM_DIRECTION,
+    PARAM_BAND,
+    PARAM_INVERT,
+    PARAM_FILTER_TIME,
     PARAM_COUNT
 };
 
@@ -46,7 +50,7 @@ enum trigger {
 };
 
 enum {
-    PARAM_MAX_PLACES = 48,
+    PARAM_MAX_PLACES = 64,
     PARAM_MAX_BLOCK = 48
 };
 
@@ -62,8 +66,8 @@ struct param {
 extern const struct param params[PARAM_COUNT];
 
 /*
- * A parameter that all channels share stands in every channel's place. A digital substitute value
- * is one number, with a bit for each output. Counts above INT32_MAX wrap.
+ * A parameter that all channels share stands in every channel's place. Digital substitute values
+ * and directions are one number, with a bit for each channel. Counts above INT32_MAX wrap.
  */
 struct module_settings {
     int32_t values[PARAM_COUNT][MAX_CHANNELS];
@@ -85,6 +89,9 @@ struct param_layout {
 
 /* How many values of it MODEL has: none, one for all channels, or one for each. */
 unsigned param_count(const struct model *model, enum param_id id);
+
+/* Its values are the bits of one number. */
+bool param_is_packed(const struct model *model, enum param_id id);
 
 /* CHANNEL is below param_count(). */
 int64_t param_get(const struct model *model, const struct module_settings *settings,

@@ -68,9 +68,27 @@ static bool check_levels(const struct module_settings *settings, struct text *wh
     return false;
 }
 
+/* An i-8080 counts in two directions with two inputs, 0 and 1 or 2 and 3 and so on. */
+static bool check_pairs(const struct model *model, const struct module_settings *settings,
+                        struct text *why)
+{
+    const int32_t *modes = settings->values[PARAM_RANGE];
+
+    for (unsigned i = 0; model->family == FAMILY_COUNTER_BANK && i < model->inputs; i++) {
+        const struct range *mode = channel_range(model, settings, i);
+
+        if (mode->least < 0 && modes[i ^ 1] != modes[i]) {
+            text_add(why, "Ch %u range: expected %s, since that takes both channels %u and %u",
+                     i ^ 1, mode->label, i & ~1U, i | 1);
+            return false;
+        }
+    }
+    return true;
+}
+
 bool params_check(const struct model *model, const struct module_settings *settings,
                   struct text *why)
 {
     return check_each(model, settings, why) && check_substitutes(model, settings, why) &&
-           check_levels(settings, why);
+           check_levels(settings, why) && check_pairs(model, settings, why);
 }

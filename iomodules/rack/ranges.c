@@ -8,95 +8,6 @@ enum {
     UNIT_INPUT_HEX = 0x2000
 };
 
-/* clang-format off */
-static const struct range input_ranges[] = {
-    {0x00, MILLIVOLTS, 0,    -15,    15, "-15..15 mV"},
-    {0x01, MILLIVOLTS, 0,    -50,    50, "-50..50 mV"},
-    {0x02, MILLIVOLTS, 0,   -100,   100, "-100..100 mV"},
-    {0x03, MILLIVOLTS, 0,   -500,   500, "-500..500 mV (type 03)"},
-    {0x04, VOLTS,      4, -10000, 10000, "-1..1 V (type 04)"},
-    {0x05, VOLTS,      4, -25000, 25000, "-2.5..2.5 V"},
-    {0x06, MILLIAMPS,  3, -20000, 20000, "-20..20 mA (type 06)"},
-    {0x07, MILLIAMPS,  3,   4000, 20000, "4..20 mA"},
-    {0x08, VOLTS,      3, -10000, 10000, "-10..10 V"},
-    {0x09, VOLTS,      3,  -5000,  5000, "-5..5 V"},
-    {0x0A, VOLTS,      4, -10000, 10000, "-1..1 V"},
-    {0x0B, MILLIVOLTS, 0,   -500,   500, "-500..500 mV"},
-    {0x0C, MILLIVOLTS, 0,   -150,   150, "-150..150 mV"},
-    {0x0D, MILLIAMPS,  3, -20000, 20000, "-20..20 mA"},
-    {0x0E, CELSIUS,    1,  -2100,  7600, "Type J, -210..760 C"},
-    {0x0F, CELSIUS,    1,  -2700, 13720, "Type K, -270..1372 C"},
-    {0x10, CELSIUS,    1,  -2700,  4000, "Type T, -270..400 C"},
-    {0x11, CELSIUS,    1,  -2700, 10000, "Type E, -270..1000 C"},
-    {0x12, CELSIUS,    1,      0, 17680, "Type R, 0..1768 C"},
-    {0x13, CELSIUS,    1,      0, 17680, "Type S, 0..1768 C"},
-    {0x14, CELSIUS,    1,      0, 18200, "Type B, 0..1820 C"},
-    {0x15, CELSIUS,    1,  -2700, 13000, "Type N, -270..1300 C"},
-    {0x16, CELSIUS,    1,      0, 23200, "Type C, 0..2320 C"},
-    {0x17, CELSIUS,    1,  -2000,  8000, "Type L, -200..800 C"},
-    {0x18, CELSIUS,    1,  -2000,  1000, "Type M, -200..100 C"},
-    {0x19, CELSIUS,    1,  -2000,  9000, "Type L DIN 43710, -200..900 C"},
-    {0x1A, MILLIAMPS,  3,      0, 20000, "0..20 mA"},
-    {0x1B, VOLTS,      0,   -150,   150, "-150..150 V"},
-    {0x1C, VOLTS,      0,    -50,    50, "-50..50 V"},
-    {0x20, CELSIUS,    1,  -1000,  1000, "Pt100 385, -100..100 C"},
-    {0x21, CELSIUS,    1,      0,  1000, "Pt100 385, 0..100 C"},
-    {0x22, CELSIUS,    1,      0,  2000, "Pt100 385, 0..200 C"},
-    {0x23, CELSIUS,    1,      0,  6000, "Pt100 385, 0..600 C"},
-    {0x24, CELSIUS,    1,  -1000,  1000, "Pt100 3916, -100..100 C"},
-    {0x25, CELSIUS,    1,      0,  1000, "Pt100 3916, 0..100 C"},
-    {0x26, CELSIUS,    1,      0,  2000, "Pt100 3916, 0..200 C"},
-    {0x27, CELSIUS,    1,      0,  6000, "Pt100 3916, 0..600 C"},
-    {0x28, CELSIUS,    1,   -800,  1000, "Ni120, -80..100 C"},
-    {0x29, CELSIUS,    1,      0,  1000, "Ni120, 0..100 C"},
-    {0x2A, CELSIUS,    1,  -2000,  6000, "Pt1000 385, -200..600 C"},
-    {0x2B, CELSIUS,    1,   -200,  1500, "Cu100, -20..150 C"},
-    {0x2C, CELSIUS,    1,      0,  2000, "Cu100, 0..200 C"},
-    {0x2D, CELSIUS,    1,   -200,  1500, "Cu1000, -20..150 C"},
-    {0x2E, CELSIUS,    1,  -2000,  2000, "Pt100 385, -200..200 C"},
-    {0x2F, CELSIUS,    1,  -2000,  2000, "Pt100 3916, -200..200 C"},
-    {0x80, CELSIUS,    1,  -2000,  6000, "Pt100 385, -200..600 C"},
-    {0x81, CELSIUS,    1,  -2000,  6000, "Pt100 3916, -200..600 C"},
-    {0},
-};
-
-/* A module with a range for each channel has the first three. */
-static const struct range output_ranges[] = {
-    {0x00, MILLIAMPS, 3,      0, 20000, "0..20 mA"},
-    {0x01, MILLIAMPS, 3,   4000, 20000, "4..20 mA"},
-    {0x02, VOLTS,     3,      0, 10000, "0..10 V"},
-    {0x30, MILLIAMPS, 3,      0, 20000, "0..20 mA"},
-    {0x31, MILLIAMPS, 3,   4000, 20000, "4..20 mA"},
-    {0x32, VOLTS,     3,      0, 10000, "0..10 V"},
-    {0x33, VOLTS,     3, -10000, 10000, "-10..10 V"},
-    {0x34, VOLTS,     3,      0,  5000, "0..5 V"},
-    {0x35, VOLTS,     3,  -5000,  5000, "-5..5 V"},
-    {0},
-};
-
-/* The codes of i-8K modules are the manuals' operation modes, not DCON's. */
-static const struct range unit_input_ranges[] = {
-    {0, VOLTS,     3, -10000, 10000, "-10..10 V"},
-    {1, VOLTS,     3,  -5000,  5000, "-5..5 V"},
-    {2, VOLTS,     3,  -2500,  2500, "-2.5..2.5 V"},
-    {3, VOLTS,     3,  -1250,  1250, "-1.25..1.25 V"},
-    {4, MILLIAMPS, 3, -20000, 20000, "-20..20 mA"},
-    {0},
-};
-
-static const struct range unit_output_ranges[] = {
-    {0, VOLTS,     3, -10000, 10000, "-10..10 V"},
-    {1, MILLIAMPS, 3,      0, 20000, "0..20 mA"},
-    {0},
-};
-
-static const struct range counter_ranges[] = {
-    {0x50, PULSES, 0, 0, INT32_MAX, "Counter"},
-    {0x51, HERTZ,  0, 0,    100000, "Frequency"},
-    {0},
-};
-/* clang-format on */
-
 static const struct {
     const char *unit;
     enum channel_fault under, over;
@@ -108,27 +19,6 @@ static const struct {
     [PULSES] = {"counts", FAULT_BELOW_LIMIT, FAULT_ABOVE_LIMIT},
     [HERTZ] = {"Hz", FAULT_BELOW_LIMIT, FAULT_ABOVE_LIMIT},
 };
-
-const struct range *family_ranges(const struct model *model)
-{
-    static const struct range none[] = {{0}};
-    static const struct range *const tables[][2] = {
-        [FAMILY_DIGITAL] = {none, none},
-        [FAMILY_ANALOG_IN] = {input_ranges, unit_input_ranges},
-        [FAMILY_ANALOG_OUT] = {output_ranges, unit_output_ranges},
-        [FAMILY_COUNTER] = {counter_ranges, none},
-    };
-
-    return tables[model->family][model_has(model, IN_UNIT)];
-}
-
-const struct range *family_range(const struct model *model, int32_t code)
-{
-    for (const struct range *range = family_ranges(model); range->label; range++)
-        if (range->code == code)
-            return range;
-    return NULL;
-}
 
 const struct range *model_range(const struct model *model, int32_t code)
 {
@@ -144,10 +34,10 @@ static int32_t range_full_scale(const struct range *range)
     return range->most > -range->least ? range->most : -range->least;
 }
 
-/* The sources disagree on the percent and hex scales of 4..20 mA and 0..20 mA inputs. */
+/* The sources disagree on the percent and hex scales of inputs such as 4..20 mA and 0..10 V. */
 static bool scale_is_known(const struct range *range)
 {
-    return range->quantity != MILLIAMPS || range->least < 0;
+    return range->quantity == CELSIUS || range->least < 0;
 }
 
 static struct span input_span(const struct range *range, enum format format)
@@ -233,7 +123,7 @@ const char *fault_text(const struct model *model, enum channel_fault fault)
 {
     bool under = fault == FAULT_UNDERVOLTAGE || fault == FAULT_BELOW_LIMIT;
 
-    if (model->family == FAMILY_COUNTER)
+    if (model_counts(model))
         return "counter overflow";
     if (fault == FAULT_LINE_BREAK)
         return "broken wire";

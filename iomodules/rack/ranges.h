@@ -3,7 +3,7 @@
 #ifndef IOMODULES_RACK_RANGES_H
 #define IOMODULES_RACK_RANGES_H
 
-#include "iomodules/rack/catalogue.h"
+#include "iomodules/rack/names.h"
 
 /* As in DCON's format byte, and in record 6. */
 enum format {
@@ -11,15 +11,6 @@ enum format {
     FORMAT_PERCENT,
     FORMAT_HEX,
     FORMAT_OHMS
-};
-
-enum quantity {
-    VOLTS,
-    MILLIVOLTS,
-    MILLIAMPS,
-    CELSIUS,
-    PULSES,
-    HERTZ
 };
 
 /* The standard's channel errors. */
@@ -33,22 +24,17 @@ enum channel_fault {
     FAULT_BELOW_LIMIT = 8,
 };
 
-struct range {
-    uint8_t code;
-    enum quantity quantity; /* also the unit of DCON's text */
-    unsigned places;        /* the PLC's engineering value is that text times 10^places */
-    int32_t least, most;    /* as engineering values */
-    const char *label;
-};
-
 struct span {
     int32_t least, most;
 };
 
-/* The ranges of MODEL's family, whether it has them or not. They end with a NULL label. */
+/* The ranges of MODEL's family, whether it has them or not. They end with an empty label. */
 const struct range *family_ranges(const struct model *model);
 
-/* NULL if the family has no such range. */
+/* For the ADAM dialect, these go before the family's. */
+extern const struct range adam_ranges[], adam_rtd_ranges[];
+
+/* What CODE means to MODEL: by its description, its dialect or its family. NULL for nothing. */
 const struct range *family_range(const struct model *model, int32_t code);
 
 /* NULL if the model has no such range. */

@@ -73,6 +73,8 @@ static enum dp_error io_type(const struct access *at)
         [FAMILY_ANALOG_IN] = TYPE_ANALOG_IN,
         [FAMILY_ANALOG_OUT] = TYPE_ANALOG_OUT,
         [FAMILY_COUNTER] = TYPE_COUNTER,
+        [FAMILY_COUNTER_BANK] = TYPE_COUNTER,
+        [FAMILY_ENCODER] = TYPE_COUNTER,
     };
 
     return give_byte(at, types[at->model->family]);
@@ -127,7 +129,7 @@ static enum dp_error all_outputs(const struct access *at)
 
 static enum dp_error control_outputs(const struct access *at)
 {
-    if (at->model->family == FAMILY_COUNTER)
+    if (model_counts(at->model))
         return all_outputs(at);
     return give_part(at, at->outputs + at->out.main, at->out.extra);
 }
@@ -149,7 +151,7 @@ static enum dp_error digital_input(const struct access *at)
 static enum dp_error channel_input(const struct access *at)
 {
     const struct model *model = at->model;
-    size_t width = model->family == FAMILY_COUNTER ? 4 : 2;
+    size_t width = input_width(model);
 
     if (model->family == FAMILY_DIGITAL)
         return digital_input(at);
@@ -166,6 +168,8 @@ static enum dp_error channel_output(const struct access *at)
     size_t width = output_width(at->model);
     unsigned count = model_output_values(at->model);
 
+    if (model_counts(at->model))
+        return at->item == 0 ? all_outputs(at) : DP_INVALID_INDEX;
     if (at->item < count)
         return give_part(at, at->outputs + width * at->item, width);
     return at->item == count ? give_part(at, at->outputs + at->out.main, at->out.extra)

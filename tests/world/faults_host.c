@@ -137,7 +137,7 @@ static void lose_field_port(struct slot *slot, nanos until)
         each->health.unlogged = false;
         each->dealings.deaf = true;
         /* The gateway cannot know what has been swapped meanwhile (B8). */
-        if (each->module->unit || !each->module->switches[SIM_RESET_STATUS])
+        if (!tells_of_resets(each))
             stores_forget(each);
     }
 }

@@ -63,6 +63,9 @@ void feeding_note_pause(struct line *line, nanos until, bool bus_alone)
             has_live_output(slot) && (bus_alone || !lapses))
             put_to_test(bus_alone ? RULE_3 : B2);
         excuse(slot, lapses && slot->items ? RELEASED : DOUBTED, until);
+        /* It was silent before, so a hand may have changed it meanwhile. */
+        if (slot->dealings.missing && !tells_of_resets(slot) && until - world.now >= MS(1000))
+            excuse(slot, TROUBLED, until);
     }
 }
 
@@ -99,12 +102,14 @@ void feeding_note_contracts(struct line *line)
  */
 static void note_starving(struct line *line)
 {
-    nanos since = later(line->safe_since, later(line->unaware_until, line->hung_until));
+    nanos since =
+        later(later(line->safe_since, line->live_at), later(line->unaware_until, line->hung_until));
+    nanos unwell_at = later(later(line->troubled_at, line->disturbed_until), line->paused_until);
     bool slow = line->figures.safe_time + line->watchdog / 3 >= line->watchdog;
 
     if (line->safe_since != NEVER &&
         world.now <= since + line->watchdog + line->figures.safe_time &&
-        (slow || later(line->troubled_at, line->disturbed_until) >= since - line->watchdog))
+        (slow || unwell_at >= since - line->watchdog))
         line->starved_until = world.now + one_exchange(line);
 }
 
@@ -123,8 +128,11 @@ void feeding_tick(struct line *line)
 {
     bool needed = false;
 
-    EACH_SLOT (slot)
+    EACH_SLOT (slot) {
         needed = needed || (slot->line == line && needs_food(slot));
+        if (slot->line == line && is_guarded(slot) && has_live_output(slot))
+            line->live_at = world.now;
+    }
     line->needs_food_since = needed ? earlier(line->needs_food_since, world.now) : NEVER;
     check_gap(line);
     note_starving(line);

@@ -49,8 +49,20 @@ static const struct kind kinds[] = {
 };
 /* clang-format on */
 
+/* The i-87057 gives its stored values low byte first, by its firmware or by a stored switch. */
+static void plan_byte_order(struct sim_module *module)
+{
+    if (strcmp(module->model->name, "i-87057") != 0 || one_in(2))
+        return;
+    if (one_in(2))
+        sim_set_firmware(module, "A1.9");
+    else
+        module->eeprom.data_flags = SIM_LOW_BYTE_FIRST;
+}
+
 void plan_module(struct sim_module *module)
 {
+    plan_byte_order(module);
     for (size_t i = 0; i < SIM_SWITCH_COUNT; i++) {
         module->switches[i] ^= one_in(4);
         if (module->switches[i] != (module->model->switches >> i & 1))

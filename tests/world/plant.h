@@ -246,6 +246,7 @@ struct line {
     nanos fed_at, needs_food_since;
     nanos safe_since; /* no station on it follows a master; else NEVER */
     nanos starved_until;
+    nanos live_at; /* when a guarded module last held, or may have got back, a master's outputs */
     nanos unaware_until; /* the field thread cannot know what the telegrams ask for */
     nanos paused_until, renewed_at, troubled_at;
     nanos set_up_at; /* the last step of a healthy set-up; see diagnosis.c */

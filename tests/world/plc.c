@@ -16,12 +16,7 @@ enum {
     CLEAR_DATA = 0x02,
     NOT_READY_OR_FAULT = 0x46, /* in the first byte of a diagnosis */
     STAT_DIAG = 0x02,          /* in the second */
-    DECOY_SERIAL = INT_MAX,
-    /*
-     * A known gap in rule 8: if a late read of a longer one starts just at the decoy,
-     * fdl/receiver.c takes the wait for the end of a frame, and executes the decoy.
-     */
-    LONGEST_DECOY = 32
+    DECOY_SERIAL = INT_MAX
 };
 
 void plc_restart(struct master *master)
@@ -169,7 +164,7 @@ static void send_decoy(struct master *master)
     struct telegram outer = {.service = FOREIGN, .master = master};
 
     write_request(&decoy, PLC_FC_FCB);
-    if (decoy.len > LONGEST_DECOY)
+    if (decoy.len > PLC_MAX_DATA)
         return;
 
     struct plc_frame frame = {.da = FOREIGN_ADDRESS,

@@ -44,7 +44,9 @@ static int naming_len(const struct slot *slot, char lead, const char *body)
     if (lead == '%')
         return 0;
     if (lead == '~')
-        return body[0] == '5' ? 2 : 1;
+        return body[0] == '6' && slot->model->family == SIM_ANALOG_OUT ? 3
+               : strchr("56", body[0])                                 ? 2
+                                                                       : 1;
     if (body[0] == '7' || body[0] == 'C')
         return 3;
     if (slot->model->family == SIM_COUNTER)
@@ -83,14 +85,14 @@ static bool is_hidden(const struct slot *slot, const char *setting)
         return true;
     if (strcmp(setting, WATCHDOG) == 0)
         return module->switches[SIM_SHORT_WATCHDOG_REPLY];
-    return strncmp(setting, "~5", 2) == 0 && slot->model->outputs > 16 &&
-           !module->switches[SIM_WIDE_COMMANDS];
+    return (strncmp(setting, "~5", 2) == 0 || strncmp(setting, "~6", 2) == 0) &&
+           slot->model->outputs > 16 && !module->switches[SIM_WIDE_COMMANDS];
 }
 
 /* The power has failed between a write and its store, which then takes the power-on value. */
 static bool has_just_woken(const struct slot *slot)
 {
-    return slot->dealings.asks <= 1;
+    return slot->dealings.asks <= slot->items;
 }
 
 static void judge_values(const struct slot *slot)

@@ -62,7 +62,7 @@ nanos traffic_waste(const struct line *line)
 static void note_loss(struct slot *lost)
 {
     /* A module without $AA5 cannot show that it has not been swapped meanwhile (B8). */
-    if (lost->module->unit || !lost->module->switches[SIM_RESET_STATUS])
+    if (!tells_of_resets(lost))
         stores_forget(lost);
     if (lost->dealings.misses == 1 + RETRIES)
         EACH_SLOT (slot)
@@ -251,6 +251,8 @@ void traffic_send(struct line *line, const char *request, nanos end)
             diagnosis_note_request(slot, request);
             open_dealings(line, slot);
         }
+    if (asks(exchange, "~1"))
+        line->live_at = world.now;
     if (asks_name(exchange)) {
         line->named_at = world.now;
         weigh_losses(line);

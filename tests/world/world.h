@@ -182,6 +182,13 @@ static inline bool is_guarded(const struct slot *slot)
     return can_guard(slot) && slot->module->eeprom.watchdog_on;
 }
 
+/* No source shows $AA5 for a main unit, and on an i-87082 it is the start of another command. */
+static inline bool tells_of_resets(const struct slot *slot)
+{
+    return !slot->module->unit && slot->model->family != SIM_COUNTER &&
+           slot->module->switches[SIM_RESET_STATUS];
+}
+
 static inline bool is_stalled(void)
 {
     return world.now < world.stalled_until;

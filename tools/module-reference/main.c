@@ -48,7 +48,9 @@ static void print_models(enum family family)
          "|\n|---|---|---|---|---|---|---|");
     for (const struct model *model = builtin_models; model->code; model++)
         for (int extended = 0;
-             model->family == family && extended <= (model_variant(model) != NULL); extended++)
+             (model->family == family || (family == FAMILY_COUNTER && model_counts(model))) &&
+             extended <= (model_variant(model) != NULL);
+             extended++)
             print_variant(model, extended);
 }
 
@@ -80,13 +82,11 @@ static void print_offers(enum family family)
     }
 }
 
-static void print_ranges(const char *title, const char *example)
+static void print_table(const char *title, const struct model *model, const struct range *ranges)
 {
-    const struct model *model = model_find(builtin_models, example);
-
     printf("\n### %s\n\n| Code | Range | Engineering values | One step |\n|---|---|---|---|\n",
            title);
-    for (const struct range *range = family_ranges(model); range->label; range++) {
+    for (const struct range *range = ranges; *range->label; range++) {
         const char *unit;
         double step = range_reading(model, range, FORMAT_ENGINEERING, 1, &unit);
 
@@ -95,11 +95,46 @@ static void print_ranges(const char *title, const char *example)
     }
 }
 
+static void print_ranges(const char *title, const char *example)
+{
+    const struct model *model = model_find(builtin_models, example);
+
+    print_table(title, model, family_ranges(model));
+}
+
+static void print_modes(const char *name)
+{
+    printf("\n### Modes of the %s\n\n| Code | Mode |\n|---|---|\n", name);
+    for (const struct range *mode = family_ranges(model_find(builtin_models, name)); *mode->label;
+         mode++)
+        printf("| %02X | %s |\n", mode->code, mode->label);
+}
+
+static void print_limits(void)
+{
+    puts(
+        "\n## Settings that a main unit has no command for\n\n"
+        "| Module | Setting | What applies |\n|---|---|---|\n"
+        "| i-8080 | The update periods of the three frequency bands | What the unit has stored. |\n"
+        "| i-8080 | Reading the filter time | `filter_us` is written once after each start if it "
+        "is not 0, and is never learned. |\n"
+        "| i-8017HS | Differential or single-ended | Its jumper decides. Name the module "
+        "`i-8017HS` or `i-8017HS-S` to match. |\n"
+        "| Every output | Safe values | dpslaved writes them while it runs, and the unit keeps "
+        "none. |");
+    puts("\n## Namesakes\n\nThese share their digits with a model above, and are something else. "
+         "In that model's slot they are\nreported as the wrong module.\n\n"
+         "| Module | Difference |\n|---|---|");
+    for (const struct namesake *row = namesakes; row->name; row++)
+        printf("| %s | %s |\n", row->name, row->difference);
+}
+
 static void print_parameter(enum param_id id)
 {
     static const char *const elsewhere[PARAM_COUNT] = {
         [PARAM_RANGE] =
             "a code from above, such as `0x0F`; on the i-87082, `counter` or `frequency`",
+        [PARAM_DIRECTION] = "a bit for each channel, 1 for an input, such as `0xFF00`",
         [PARAM_SLEW] =
             "0 for immediate; 1 is 0.0625 V/s or 0.125 mA/s, and each step to 15 doubles it",
         [PARAM_SUBSTITUTE] =
@@ -138,18 +173,19 @@ int main(void)
     print_offers(FAMILY_ANALOG_IN);
     print_ranges("Input ranges", "i-87017");
     print_ranges("Input ranges of the i-8017H and i-8017HS", "i-8017H");
+    print_table("Input ranges that differ in the ADAM dialect", builtin_models, adam_ranges);
+    print_table("And for an ADAM module with `channel-ranges`", builtin_models, adam_rtd_ranges);
     print_models(FAMILY_ANALOG_OUT);
     print_offers(FAMILY_ANALOG_OUT);
     print_ranges("Output ranges", "i-87024");
     print_ranges("Output ranges of the i-8024", "i-8024");
     print_models(FAMILY_COUNTER);
+    print_modes("i-8080");
+    print_modes("i-8093W");
     puts("\n## Parameters\n\nThe keys are for a slot with `parameters = \"local\"`.\n\n"
          "| Key | In the GSD | Values | GSD default |\n|---|---|---|---|");
     for (enum param_id id = 0; id < PARAM_COUNT; id++)
         print_parameter(id);
-    puts("\n## Not offered\n\n| Module | Why |\n|---|---|");
-    for (const struct unoffered_model *row = unoffered_models; row->name; row++)
-        printf("| %s | %s |\n", row->name, row->reason);
-    puts("| i-8017HS, single-ended | no source shows how to read its channels 8 to 15 |");
+    print_limits();
     return fflush(stdout) != 0;
 }

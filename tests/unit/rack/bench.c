@@ -101,6 +101,13 @@ static void take_turn(void)
     vrack.line.host_baud = turn->format.baud;
     if (turn->send_len > 0 && turn->port_open)
         sim_line_write(&vrack.line, vrack.now, turn->send, turn->send_len);
+    if (getenv("TR")) {
+        if (input.len)
+            fprintf(stderr, "      < %.*s\n", (int)input.len, (char *)bytes);
+        if (turn->send_len)
+            fprintf(stderr, "%.1f > %.*s\n", (double)vrack.now / 1e6, (int)turn->send_len - 1,
+                    (char *)turn->send);
+    } // TRACE
     read_events();
 }
 
@@ -206,14 +213,15 @@ static void add_module(struct text *conf, unsigned slot, const char *spec)
 
     snprintf(model, sizeof(model), "%.*s", (int)strcspn(spec, " |"), spec);
 
-    bool in_unit = strncmp(model, "i-80", 4) == 0;
+    bool in_unit = strncmp(model, "i-80", 4) == 0, single_ended = strcmp(model, "i-8017HS-S") == 0;
     unsigned address = in_unit ? VRACK_UNIT : 9 + slot;
     int unit_slot = in_unit ? (int)(slot + 2) % 8 : SIM_NO_SLOT;
 
     if (in_unit && !sim_line_find(&vrack.line, VRACK_UNIT, SIM_NO_SLOT))
         sim_line_add(&vrack.line, VRACK_UNIT, SIM_NO_SLOT, "i-8810");
-    MODULE(slot) = sim_line_add(&vrack.line, address, unit_slot, model);
+    MODULE(slot) = sim_line_add(&vrack.line, address, unit_slot, single_ended ? "i-8017HS" : model);
     MUST(MODULE(slot), "%s", model);
+    MODULE(slot)->single_ended = single_ended;
     text_add(conf, "{ module = \"%s\"; address = %u; %s", model, address, keys ? keys + 1 : "");
     text_add(conf, in_unit ? " unit_slot = %d; }," : " },", unit_slot);
 }

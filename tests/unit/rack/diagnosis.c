@@ -113,6 +113,16 @@ Test(rack_diagnosis, an_open_current_loop_is_a_line_break)
     cr_assert_eq(vrack_logged("i-87028C channel 7: broken wire"), 1);
 }
 
+Test(rack_diagnosis, a_spare_that_cannot_show_its_loops_does_not_inherit_a_line_break)
+{
+    vrack_start(SLOTS("i-87028C"));
+    MODULE(1)->wire[7] = SIM_WIRE_OPEN;
+    WITHIN(MS(2000), vrack_has_fault());
+    sim_replace(MODULE(1), "i-87028C");
+    MODULE(1)->switches[SIM_CHANNEL_STATUS] = false;
+    WITHIN(MS(5000), !vrack_has_fault());
+}
+
 Test(rack_diagnosis, the_vendors_block_has_a_bit_for_each_slot_that_is_offline)
 {
     vrack_start(.profile = "profi-8455", SLOTS("i-87055", "i-87017", "i-8024", "i-87082"));

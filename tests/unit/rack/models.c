@@ -10,7 +10,10 @@ enum kind {
     DIO,
     AI,
     AO,
-    COUNTER
+    COUNTER,
+    TWO_WAY,
+    BANK,
+    ENCODER
 };
 
 /* An analog module's INPUTS or OUTPUTS channel reads or puts out VALUE at SIGNAL, as it starts. */
@@ -45,6 +48,7 @@ static const struct row {
     {"i-87013", AI, 4, 0, "53", NULL, 7, 70},
     {"i-87015 i-87015P", AI, 7, 0, "56", NULL, 7, 70},
     {"i-87017 i-87017R i-8017H i-8017HS", AI, 8, 0, "57", NULL, 1.125, 1125},
+    {"i-8017HS-S", AI, 16, 0, "5F", NULL, 0.5, 500},
     {"i-87017RC", AI, 8, 0, "57", NULL, 2.25, 2250},
     {"i-87017ML i-87017-A5", AI, 8, 0, "57", NULL, 15, 15},
     {"i-87018 i-87018R", AI, 8, 0, "57", "57 C0 01 40", 0.125, 1250},
@@ -54,6 +58,9 @@ static const struct row {
     {"i-87024 i-8024", AO, 0, 4, "63", NULL, 2.25, 2250},
     {"i-87028C", AO, 0, 8, "67", NULL, 2.25, 2250},
     {"i-87082", COUNTER, 2, 2, "53 10 20", NULL, 0, 0},
+    {"i-8050", TWO_WAY, 16, 16, "31", NULL, 0, 0},
+    {"i-8080", BANK, 8, 0, "C0 00 2F", NULL, 0, 0},
+    {"i-8093W", ENCODER, 3, 0, "C0 00 0C", NULL, 0, 0}, /* our own: the manuals have none */
 };
 
 struct trial {
@@ -68,9 +75,15 @@ static void add_number(struct text *text, unsigned len, bool little, uint32_t va
         text_add(text, "%02X ", value >> 8 * (little ? i : len - 1 - i) & 0xFF);
 }
 
-static void try_digital(const struct trial *trial, uint32_t pattern)
+static uint32_t pattern_of(unsigned round)
+{
+    return round ? 0x6DC94B35 : ~0x6DC94B35U;
+}
+
+static void try_digital(const struct trial *trial, unsigned round)
 {
     const struct row *row = trial->row;
+    uint32_t pattern = pattern_of(round);
     uint32_t in = pattern & low_bits(row->inputs), out = ~pattern << 1 & low_bits(row->outputs);
     char in_chars[512], out_chars[64];
     struct text inputs = TEXT_IN(in_chars), outputs = TEXT_IN(out_chars);
@@ -88,8 +101,9 @@ static void try_digital(const struct trial *trial, uint32_t pattern)
         expect_inputs(1, in_chars);
 }
 
-static void try_analog_in(const struct trial *trial, int sign)
+static void try_analog_in(const struct trial *trial, unsigned round)
 {
+    int sign = round ? -1 : 1;
     char chars[512];
     struct text inputs = TEXT_IN(chars);
 
@@ -127,19 +141,62 @@ static void try_counter(const struct trial *trial, unsigned round)
         expect_inputs(1, round ? "00*4 81 02 03 04 00" : "81 02 03 04 00*5");
 }
 
+enum {
+    TWO_WAY_OUTPUTS = 0x0F3C
+};
+
+static void try_two_way(const struct trial *trial, unsigned round)
+{
+    uint32_t word = pattern_of(round) & 0xFFFF;
+    char in_chars[16], out_chars[16];
+    struct text inputs = TEXT_IN(in_chars), outputs = TEXT_IN(out_chars);
+
+    sim_set_inputs(MODULE(1), ~word & 0xFFFF);
+    add_number(&inputs, 2, trial->little, ~word & ~TWO_WAY_OUTPUTS);
+    add_number(&outputs, 2, trial->little, word);
+    vrack_put(1, out_chars);
+    MUST(MODULE(1)->digital_out == (word & TWO_WAY_OUTPUTS), "%X", MODULE(1)->digital_out);
+    expect_inputs(1, in_chars);
+}
+
+/* Each of an i-8080's counts is followed by its overflows. */
+static void try_slot_counts(const struct trial *trial, unsigned round)
+{
+    bool is_bank = trial->row->kind == BANK;
+    char chars[256];
+    struct text inputs = TEXT_IN(chars);
+
+    for (unsigned i = 0; i < trial->row->inputs; i++) {
+        add_number(&inputs, 4, trial->little, MODULE(1)->counter[i] = pattern_of(round) + i);
+        MODULE(1)->overflows[i] = (int16_t)(0x0102 * round + i);
+        add_number(&inputs, is_bank ? 2 : 0, trial->little, 0x0102 * round + i);
+    }
+    sim_set_inputs(MODULE(1), is_bank ? 0 : 1 + 5 * round);
+    add_number(&inputs, !is_bank, false, 1 + 5 * round);
+    expect_inputs(1, chars);
+}
+
 static void exercise(const struct trial *trial)
 {
-    for (unsigned round = 0; round < 2; round++) {
-        if (trial->row->kind == DIO)
-            try_digital(trial, round ? 0x6DC94B35 : ~0x6DC94B35U);
-        else if (trial->row->kind == AI)
-            try_analog_in(trial, round ? -1 : 1);
-        else if (trial->row->kind == AO)
-            try_analog_out(trial, round);
-        else
-            try_counter(trial, round);
-    }
+    static void (*const tries[])(const struct trial *trial, unsigned round) = {
+        [DIO] = try_digital,         [AI] = try_analog_in,    [AO] = try_analog_out,
+        [COUNTER] = try_counter,     [TWO_WAY] = try_two_way, [BANK] = try_slot_counts,
+        [ENCODER] = try_slot_counts,
+    };
+
+    for (unsigned round = 0; round < 2; round++)
+        tries[trial->row->kind](trial, round);
     MUST(!vrack_has_fault());
+}
+
+static void choose_outputs(void)
+{
+    char name[32];
+
+    for (unsigned i = 0; i < 16; i++) {
+        snprintf(name, sizeof(name), "Ch %u direction", i);
+        vrack_set(1, name, TWO_WAY_OUTPUTS >> i & 1 ? "Output" : "Input");
+    }
 }
 
 static void set_up(const struct trial *trial)
@@ -157,6 +214,8 @@ static void set_up(const struct trial *trial)
                  trial->variant ? trial->row->variant_cfg : trial->row->cfg);
     if (trial->little)
         vrack_set(0, "Byte order", "Little-endian (Intel)");
+    if (trial->row->kind == TWO_WAY)
+        choose_outputs();
 }
 
 /* Returns how many there are. */
@@ -218,7 +277,7 @@ Test(rack_models, a_second_start_writes_no_eeprom)
 /* With these, the same bytes mean something else, and no driver could tell. */
 static bool changes_meaning(enum sim_switch which)
 {
-    return which == SIM_INVERTED_INPUTS;
+    return which == SIM_INVERTED_INPUTS || which == SIM_NARROW_TYPE_07;
 }
 
 static void try_switch(const struct trial *trial, enum sim_switch which)
@@ -277,6 +336,41 @@ Test(rack_models, analog_outputs_and_counters_work_either_way_where_sources_diff
     try_switches("i-87024", false);
     try_switches("i-87028C", false);
     try_switches("i-87082", false);
+}
+
+Test(rack_models, modules_in_a_unit_work_either_way_where_sources_differ)
+{
+    try_switches("i-8050", false);
+    try_switches("i-8017HS-S", false);
+    try_switches("i-8080", false);
+    try_switches("i-8093W", false);
+}
+
+/* The simulator records what must never be sent, and the bench fails on it at every step. */
+static void live_a_life(const struct trial *trial)
+{
+    struct station_view view = vrack_view();
+
+    vrack_connect();
+    exercise(trial);
+    for (unsigned index = 0; index < 256; index++) {
+        vrack_read(1, index, 4);
+        vrack_write(1, index, trial->row->kind == AO ? "0001" : "01");
+    }
+    view.conf->profile->kind->store_power_on(&view, 1);
+    vrack_run(MS(500));
+    sim_trip(MODULE(1));
+    vrack_run(MS(1000));
+    sim_power_cycle(MODULE(1));
+    vrack_run(MS(2000));
+    vrack_control(0x02);
+    vrack_run(MS(500));
+    MUST(MODULE(1)->forbidden == 0, "%s", MODULE(1)->last_forbidden);
+}
+
+Test(rack_models, none_is_ever_sent_what_calibrates_or_renames_it)
+{
+    for_each_variant(false, live_a_life);
 }
 
 Test(rack_models, the_8455_has_digital_bytes_low_first_and_all_else_in_the_byte_order)

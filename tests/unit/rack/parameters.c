@@ -43,6 +43,16 @@ static const struct frozen {
     {"i-87019R=43", "08*8 FC 03", RANGES(8, 9)},
     {"i-8017H=112 i-8017HS=113", "00*10 FF",
      "Ch 0 range 1.0:8 x8; Ch 0 data format 9.0:2 x8; Ch 0 diagnosis 11.0:1 x8; "},
+    {"i-8017HS-S=115", "00*20 FF FF",
+     "Ch 0 range 1.0:8 x16; Ch 0 data format 17.0:2 x16; Ch 0 diagnosis 21.0:1 x16; "},
+    {"i-8050=100", "00 00 FC FF 03", SAFE(16) "Ch 0 direction 3.2:1 x16; "},
+    {"i-8080=116", "03*8 00*21",
+     "Ch 0 range 1.0:8 x8; Counters clear on 9.0:1; Ch 0 digital filter 9.1:1 x8; "
+     "Ch 0 frequency band 10.1:2 x3; Ch 3 frequency band 11.0:2; Ch 4 frequency band 11.2:2; "
+     "Ch 5 frequency band 11.4:2; Ch 6 frequency band 11.6:2; Ch 7 frequency band 12.0:2; "
+     "Ch 0 invert the input (XOR) 12.2:1 x8; Ch 0 filter time (us, 0: keep) 14.0:16 x8; "},
+    {"i-8093W=117", "03 03 03 00",
+     "Ch 0 range 1.0:8 x3; Counters clear on 4.0:1; Ch 0 invert the input (XOR) 4.1:1 x3; "},
     {"i-87022=56 i-87026=58", "02 02 00 C0 00*4",
      "Ch 0 range 1.0:8 x2; Data format 3.0:2; Ch 0 slew rate 3.2:4; Ch 1 slew rate 4.0:4; "
      "Outputs on failure 4.4:2; Ch 0 diagnosis 4.6:1 x2; Ch 0 substitute value 5.0:16 x2; "},

@@ -195,7 +195,6 @@ Test(rack_ranges, current_inputs_with_a_unipolar_scale_pass_it_on)
     try_input("i-87017RC", &(struct tabled){0x1A, {0, 20}, {[HEX] = {0, 0xFFFF}}}, HEX);
 }
 
-/* No command is known to set its range, so the unit's stored one is made to agree. */
 Test(rack_ranges, the_i_8017h_has_14_bit_hex)
 {
     static const struct {
@@ -206,16 +205,16 @@ Test(rack_ranges, the_i_8017h_has_14_bit_hex)
         {0x08, {0, {-5, 5}, {{-5000, 5000}, [HEX] = {0x3000, 0x1000}}}},
         {0x09, {1, {-5, 5}, {{-5000, 5000}, [HEX] = {0x2000, 0x1FFF}}}},
         {0x05, {2, {-2.5, 2.5}, {{-2500, 2500}, [HEX] = {0x2000, 0x1FFF}}}},
-        {0x05, {3, {-1.25, 1.25}, {{-1250, 1250}, [HEX] = {0x2000, 0x1FFF}}}},
-        {0x0D, {4, {0, 20}, {{0, 20000}, [HEX] = {0x0000, 0x1FFF}}}},
-        {0x0D, {4, {-20, 10}, {{-20000, 10000}, [HEX] = {0x2000, 0x1000}}}},
+        {0x07, {3, {-1.25, 1.25}, {{-1250, 1250}, [HEX] = {0x2000, 0x1FFF}}}},
+        {0x06, {4, {0, 20}, {{0, 20000}, [HEX] = {0x0000, 0x1FFF}}}},
+        {0x06, {4, {-20, 10}, {{-20000, 10000}, [HEX] = {0x2000, 0x1000}}}},
     };
 
     vrack_build(SLOTS("i-8017H"));
     for (size_t i = 0; i < COUNT(modes); i++) {
-        cr_assert(sim_set_type(MODULE(1), modes[i].stored));
         try_input("i-8017H", &modes[i].range, ENGINEERING);
         try_input("i-8017H", &modes[i].range, HEX);
+        cr_assert_eq(sim_channel_type(MODULE(1), 7), modes[i].stored);
     }
 }
 
@@ -326,4 +325,32 @@ Test(rack_ranges, a_reading_just_below_zero_is_no_short_under_range_field)
     MODULE(1)->analog_in[0] = -0.4;
     vrack_connect();
     cr_assert(vrack_word(1, 0) == -4 && !vrack_has_fault());
+}
+
+/* Logs of real modules have these fields. sim_modules/logged.c holds the simulator to them. */
+Test(rack_ranges, the_logged_readings_reach_the_plc)
+{
+    static const struct {
+        const char *slot, *field;
+        double signal;
+        int value;
+    } rows[] = {
+        {"i-87018|range = 0x0F;", "+0019.6", 19.6, 196},
+        {"i-87018|range = 0x0F; diagnosis = false;", "+9999.9", 5000, 13720},
+        {"i-87017|range = 0x08;", "+00.002", 0.002, 2},
+        {"i-87017|range = 0x08;", "-00.000", -0.0001, 0},
+        {"i-87017|range = 0x09;", "+0.0006", 0.0006, 1},
+        {"i-87017|range = 0x0B;", "+000.55", 0.00055, 1},
+    };
+
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        vrack_about("%s", rows[i].field);
+        vrack_start(.keys = LOCAL, SLOTS(rows[i].slot));
+        MODULE(1)->switches[SIM_LONG_RANGE_FIELDS] = true;
+        MODULE(1)->analog_in[0] = 0.25;
+        WITHIN(MS(2000), vrack_word(1, 0) > 1);
+        MODULE(1)->analog_in[0] = rows[i].signal;
+        WITHIN(MS(500), vrack_word(1, 0) == rows[i].value);
+        MUST(!vrack_has_fault());
+    }
 }

@@ -206,6 +206,15 @@ Test(rack_safety, the_watchdog_is_as_the_conf_says)
     WITHIN(MS(202), MODULE(1)->digital_out == 0);
 }
 
+static nanos time_unsafe(nanos during)
+{
+    nanos unsafe = 0;
+
+    for (nanos end = vrack.now + during; vrack.now < end; vrack_run(MS(1)))
+        unsafe += terminals_are(SUBSTITUTE) ? 0 : MS(1);
+    return unsafe;
+}
+
 Test(rack_safety, a_restarted_daemon_ends_the_last_runs_outputs)
 {
     static const enum sim_switch switches[] = {SIM_NAME_SUFFIX, SIM_SHORT_WATCHDOG_REPLY,
@@ -221,8 +230,8 @@ Test(rack_safety, a_restarted_daemon_ends_the_last_runs_outputs)
         vrack_run(i % 2 ? MS(900) : MS(1));
         vrack_restart();
         vrack_run(i % 2 ? MS(105) : MS(1004));
-        MUST(terminals_are(SUBSTITUTE));
-        vrack_run(MS(1000));
+        /* Such firmware leaves no way to clear a trip without bringing the outputs back. */
+        MUST(time_unsafe(MS(1000)) <= (switches[i / 2] == SIM_CLEAR_RESTORES ? MS(30) : 0));
         MUST(terminals_are(SUBSTITUTE));
         vrack_connect();
         WITHIN(MS(50), following());

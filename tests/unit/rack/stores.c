@@ -97,12 +97,15 @@ Test(rack_stores, a_store_whose_reply_is_always_lost_is_not_repeated_for_ever)
         {"i-87064", "~0A3"},
         {"i-87064|safe = \"substitute\"; substitute = 0x81;", "~0A5S"},
         {"i-87024|safe = \"substitute\"; substitute = 1000;", "~0A52"},
+        {"i-87064|safe = \"substitute\"; substitute = 0x81;", "~0A6S"},
+        {"i-87024|safe = \"substitute\"; substitute = 1000;", "~0A6S2"},
     };
 
     for (size_t i = 0; i < 2 * COUNT(rows); i++) {
         vrack_about("%s, short ~AA2: %zu", rows[i / 2][1], i % 2);
         vrack_build(.keys = LOCAL, SLOTS(rows[i / 2][0]));
         MODULE(1)->switches[SIM_SHORT_WATCHDOG_REPLY] = i % 2;
+        MODULE(1)->switches[SIM_DIRECT_STORE] = rows[i / 2][1][3] == '6';
         unanswered = rows[i / 2][1];
         stores_in_a_minute(unanswered);
         MUST(count > 0 && count <= MOST_STORES + MODULE(1)->counts.trips, "%u", count);
