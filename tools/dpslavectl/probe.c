@@ -125,14 +125,19 @@ static enum probe_result await_reply(struct probe *probe, const char *request)
     return foreign > STRAY_BYTES ? PROBE_GARBLED : PROBE_SILENT;
 }
 
-enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_command command,
-                            const char *data)
+void probe_wait(struct probe *probe, nanos time)
+{
+    discard_until(probe, clock_now() + time);
+}
+
+static enum probe_result ask(struct probe *probe, unsigned address, enum dcon_command command,
+                             unsigned item, const char *data)
 {
     const struct dcon_target target = {.address = address};
     struct dcon_request asked;
     char request[DCON_FRAME_SIZE];
 
-    if (!dcon_request(&asked, &target, command, 0))
+    if (!dcon_request(&asked, &target, command, item))
         return PROBE_SILENT;
     dcon_data(&asked, "%s", data);
 
@@ -145,6 +150,30 @@ enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_com
     return await_reply(probe, request);
 }
 
+enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_command command,
+                            const char *data)
+{
+    return ask(probe, address, command, 0, data);
+}
+
+/* A module in INIT mode is asked at address 0, and answers with the one that it has stored. */
+static bool may_be_from(unsigned address, uint32_t from)
+{
+    return from == address || address == 0;
+}
+
+const char *probe_text(struct probe *probe, unsigned address, enum dcon_command command,
+                       unsigned item)
+{
+    const char *reply = probe->receiver.text;
+    uint32_t from;
+
+    return ask(probe, address, command, item, "") == PROBE_ANSWERED && reply[0] == '!' &&
+                   dcon_digits(reply + 1, 2, 16, &from) && may_be_from(address, from)
+               ? reply + 3
+               : "";
+}
+
 static enum probe_result name_once(struct probe *probe, unsigned address, char *name)
 {
     enum probe_result result = probe_ask(probe, address, DCON_READ_NAME, "");
@@ -155,9 +184,9 @@ static enum probe_result name_once(struct probe *probe, unsigned address, char *
         return result;
     if (!dcon_digits(reply + 1, 2, 16, &from))
         return PROBE_GARBLED;
-    probe->saw_stray |= from != address;
+    probe->saw_stray |= !may_be_from(address, from);
     snprintf(name, DCON_FRAME_SIZE, "%s", reply[0] == '!' ? reply + 3 : "");
-    return from == address ? PROBE_ANSWERED : PROBE_GARBLED;
+    return may_be_from(address, from) ? PROBE_ANSWERED : PROBE_GARBLED;
 }
 
 enum probe_result probe_name(struct probe *probe, unsigned address, char name[DCON_FRAME_SIZE])
@@ -174,8 +203,7 @@ static bool config_once(struct probe *probe, unsigned address, uint32_t *number)
     const char *reply = probe->receiver.text;
 
     return probe_ask(probe, address, DCON_READ_CONFIG, "") == PROBE_ANSWERED && reply[0] == '!' &&
-           dcon_number(reply + 1, CONFIG_DIGITS, 16, number) &&
-           (address == 0 || *number >> 24 == address);
+           dcon_number(reply + 1, CONFIG_DIGITS, 16, number) && may_be_from(address, *number >> 24);
 }
 
 /* It may be written back, and without a checksum only a second reading shows a damaged digit. */

@@ -54,9 +54,16 @@ bool probe_goes_on(const struct probe *probe);
 /* False if the port cannot make the rate. */
 bool probe_tune(struct probe *probe, struct probe_setting setting);
 
+/* Sends nothing for TIME, unless the user interrupts. */
+void probe_wait(struct probe *probe, nanos time);
+
 /* COMMAND is one that needs no model. An answer is in probe->receiver.text until the next call. */
 enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_command command,
                             const char *data);
+
+/* What follows "!AA" in the answer, until the next call; "" without such an answer. */
+const char *probe_text(struct probe *probe, unsigned address, enum dcon_command command,
+                       unsigned item);
 
 /* Asks whether a module is there. NAME is empty for one that refuses to give it. */
 enum probe_result probe_name(struct probe *probe, unsigned address, char name[DCON_FRAME_SIZE]);

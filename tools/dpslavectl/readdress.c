@@ -137,6 +137,19 @@ static bool write_is_refused(struct move *move)
     return result == PROBE_ANSWERED && move->probe.receiver.text[0] == '?';
 }
 
+/* An ADAM-401x or 411x is an analog input, which calibrates itself after a new configuration. */
+static void await_calibration(struct move *move)
+{
+    static const struct model adam = {.family = FAMILY_ANALOG_IN, .features = ADAM_DIALECT};
+    nanos time = dcon_deaf_time(&adam, DCON_STORE_CONFIG);
+
+    if (strncmp(move->name, "401", 3) != 0 && strncmp(move->name, "411", 3) != 0)
+        return;
+    warnx("waiting %lld s while the %s calibrates itself", (long long)(time / MS(1000)),
+          move->name);
+    probe_wait(&move->probe, time);
+}
+
 static bool carry_out(struct move *move)
 {
     bool needs_init = move->new.line != move->old.line || move->new.format != move->old.format;
@@ -149,6 +162,8 @@ static bool carry_out(struct move *move)
                   : "");
         return false;
     }
+    if (!same_config(&move->old, &move->new))
+        await_calibration(move);
     if (verify(move))
         return true;
     warnx("the new settings could not be read back; dpslavectl scan shows where the module is");

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* dpslavectl scan. It sends only $AAM, $AA2, $AAF and $AAT, which read and change nothing. */
+/* dpslavectl scan. It sends only commands that read. */
 #include <stdlib.h>
 #include <sysexits.h>
 #include <unistd.h>
@@ -121,8 +121,13 @@ static void note_troubles(struct scan *scan)
     if (!probe_goes_on(&scan->probe))
         survey_note(scan->notes, "The scan was cut short.");
     else if (json_array_size(scan->modules) == 0)
-        survey_note(scan->notes, "No module was found. Check their power, and that D+ and D- are "
-                                 "not swapped. --addresses all tries every address.");
+        survey_note(
+            scan->notes,
+            "No module was found. Check their power, and that D+ and D- are not swapped. "
+            "--addresses all tries every address. A module that is set to Modbus does not answer. "
+            "To reach such a one, or one whose settings are unknown, set its INIT switch (or "
+            "ground INIT*) and cycle its "
+            "power: it then speaks DCON at address 0.");
 }
 
 static void show_modules(const json_t *modules)

@@ -41,18 +41,28 @@ static bool takes_type(const struct model *model, int type)
            memchr(model->ranges, type, model->range_count);
 }
 
+static bool is_longer_name(const struct model *model, const char *name)
+{
+    size_t len;
+
+    return model_numbers_agree(model->name, name) &&
+           strncmp(model_number(model->name, &len), name, strlen(name)) == 0;
+}
+
 /* A name often lacks its suffix. Then the type code may still rule some models out. */
 static json_t *candidates_for(const struct model *models, const char *name, int type)
 {
     const struct model *named = model_find(models, name);
     json_t *names = json_array();
 
-    if (named && name[strspn(name, "0123456789")]) {
+    /* A unit's list shows an i-8017HS as an i-8017H, and its jumper makes two models of it. */
+    bool is_whole = named && name[strspn(name, "0123456789")] && !model_has(named, IN_UNIT);
+
+    if (is_whole || (named && model_has(named, IN_UNIT)))
         json_array_append_new(names, json_string(named->name));
-        return names;
-    }
-    for (const struct model *model = models; model->code; model++)
-        if (model_numbers_agree(model->name, name) && takes_type(model, type))
+    for (const struct model *model = models; model->code && !is_whole; model++)
+        if (model_has(model, IN_UNIT) ? model != named && is_longer_name(model, name)
+                                      : model_answers_to(model, name) && takes_type(model, type))
             json_array_append_new(names, json_string(model->name));
     if (named && json_array_size(names) == 0)
         json_array_append_new(names, json_string(named->name));
@@ -78,17 +88,25 @@ static json_t *add_entry(const struct probe *probe, unsigned address, const char
     return entry;
 }
 
-/* What follows "!AA"; "" without such a reply. */
-static const char *read_text(struct probe *probe, unsigned address, enum dcon_command command)
+/* Older firmware tells only a slot's series, and two characters of its model: 55, or 7H for 17H. */
+static void name_slot(struct probe *probe, unsigned address, unsigned slot, char series,
+                      char name[DCON_FRAME_SIZE])
 {
-    const char *text = probe_ask(probe, address, command, "") == PROBE_ANSWERED
-                           ? dcon_accepted(probe->receiver.text, address)
-                           : NULL;
+    snprintf(name, DCON_FRAME_SIZE, "%s", probe_text(probe, address, DCON_READ_SLOT_NAME, slot));
+    if (*name)
+        return;
 
-    return text ? text : "";
+    const char *list = probe_text(
+        probe, address, slot < SLOTS_PER_LIST ? DCON_LIST_LOW_SLOTS : DCON_LIST_HIGH_SLOTS, 0);
+    const char *entry = strlen(list) == 2 * (size_t)SLOTS_PER_LIST
+                            ? list + 2 * (size_t)(slot % SLOTS_PER_LIST)
+                            : "??";
+
+    snprintf(name, DCON_FRAME_SIZE, "%s%s%.2s", series == '1' ? "80" : "870",
+             entry[1] >= 'A' ? "1" : "", entry);
 }
 
-/* $AAT2 has a digit for each slot's series, and $AAT and $AAT1 the last two of each model. */
+/* An i-87K module in a slot takes other commands than on a line of its own. */
 static void survey_unit(struct probe *probe, unsigned address, json_t *modules)
 {
     char series[2 * SLOTS_PER_LIST + 1] = "", name[DCON_FRAME_SIZE];
@@ -96,17 +114,18 @@ static void survey_unit(struct probe *probe, unsigned address, json_t *modules)
     if (probe_ask(probe, address, DCON_LIST_SERIES, "") == PROBE_ANSWERED &&
         probe->receiver.text[0] == '>')
         snprintf(series, sizeof(series), "%.8s", probe->receiver.text + 1);
-    for (size_t slot = 0; series[slot]; slot++) {
+    for (unsigned slot = 0; series[slot]; slot++) {
         if (series[slot] == 'F')
             continue;
+        name_slot(probe, address, slot, series[slot], name);
 
-        const char *list = read_text(
-            probe, address, slot < SLOTS_PER_LIST ? DCON_LIST_LOW_SLOTS : DCON_LIST_HIGH_SLOTS);
+        json_t *entry = add_entry(probe, address, name, NO_TYPE, modules);
 
-        snprintf(name, sizeof(name), "%s%.2s", series[slot] == '1' ? "80" : "870",
-                 strlen(list) == 2 * SLOTS_PER_LIST ? list + 2 * (slot % SLOTS_PER_LIST) : "??");
-        json_object_set_new(add_entry(probe, address, name, NO_TYPE, modules), "unit_slot",
-                            json_integer((json_int_t)slot));
+        json_object_set_new(entry, "unit_slot", json_integer(slot));
+        if (series[slot] == '1')
+            continue;
+        json_object_set(entry, "module", json_null());
+        json_array_clear(json_object_get(entry, "candidates"));
     }
 }
 
@@ -122,22 +141,19 @@ static bool is_main_unit(const char *name)
 
 void survey_module(struct probe *probe, unsigned address, const char *name, json_t *modules)
 {
-    if (is_main_unit(name)) {
-        json_object_set(add_entry(probe, address, name, NO_TYPE, modules), "main_unit",
-                        json_true());
-        survey_unit(probe, address, modules);
-        return;
-    }
-
     struct probe_config config;
-    bool known = probe_config(probe, address, &config);
+    bool known = !is_main_unit(name) && probe_config(probe, address, &config);
     json_t *entry = add_entry(probe, address, name, known ? config.type : NO_TYPE, modules);
-    const char *firmware = read_text(probe, address, DCON_READ_FIRMWARE);
+    const char *firmware = probe_text(probe, address, DCON_READ_FIRMWARE, 0);
 
     if (*firmware)
         json_object_set_new(entry, "firmware", json_string(firmware));
     if (known && config.address != address)
         json_object_set_new(entry, "stored_address", json_integer(config.address));
+    if (is_main_unit(name)) {
+        json_object_set(entry, "main_unit", json_true());
+        survey_unit(probe, address, modules);
+    }
 }
 
 static bool same_setting(const json_t *a, const json_t *b)
@@ -172,11 +188,14 @@ static const json_t *most_usual(const json_t *modules)
     return best;
 }
 
-static const char *why_unknown(const char *name)
+static const char *why_unknown(const json_t *module)
 {
-    for (const struct unoffered_model *model = unoffered_models; model->name; model++)
-        if (model_numbers_agree(model->name, name))
-            return model->reason;
+    const char *name = field_text(module, "name");
+
+    if (namesake_find(name))
+        return namesake_find(name)->difference;
+    if (field_given(module, "unit_slot") && strncmp(name, "87", 2) == 0)
+        return "an i-87K module is supported only with an address of its own, not in a main unit";
     return "it is not in the module table; it may have been renamed, or need a file in modules.d";
 }
 
@@ -194,7 +213,7 @@ static void explain_absence(const json_t *module, json_t *notes)
                     name, field_number(module, "stored_address"));
     else if (!field_given(module, "module"))
         survey_note(notes, "\"%s\" at address %lld is left out: %s.", name, address,
-                    why_unknown(name));
+                    why_unknown(module));
     else
         survey_note(notes,
                     "The %s at address %lld is left out: its rate or checksum setting differs from "
