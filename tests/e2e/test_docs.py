@@ -55,6 +55,21 @@ def test_the_slot_and_the_module_description_for_racks_pass(rig):
     )
 
 
+def bare(command):
+    """A DCON command without its address, slot and data."""
+    return re.sub(r"S[in]|[a-z*]", "", command.replace("AA", "", 1))
+
+
+def test_each_dcon_command_is_listed_with_what_it_rests_on():
+    table = (ROOT / "iomodules/dcon/commands.c").read_text()
+    sent = {bare(spelling) for spelling in re.findall(r'\] *= {"(.*?)",', table)}
+    page = (ROOT / "docs/dcon-commands.md").read_text()
+    rows = re.findall(r"^\| (.*?) \| .* \| .*(?:log|pages|utility|relative).* \|$", page, re.M)
+    listed = {bare(command) for row in rows for command in re.findall("`(.*?)`", row)}
+    assert len(sent) > 40
+    assert sent <= listed
+
+
 def anchors(page):
     headings = re.findall(r"^#+ (.*)", FENCED.sub("", page.read_text()), re.M)
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
