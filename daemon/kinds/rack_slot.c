@@ -48,6 +48,12 @@ static const struct model *find_model(const struct group *keys, const struct use
                       namesake_find(name)->name, namesake_find(name)->difference);
         return NULL;
     }
+    for (model = builtin_models; model->code; model++)
+        if (model_answers_to(model, name)) {
+            group_problem(keys, "module", "\"%s\" is not listed, but passes for the %s; name that",
+                          name, model->name);
+            return NULL;
+        }
     group_problem(
         keys, "module",
         "unknown module \"%s\"; did you mean %s? A file in modules.d can describe a new one", name,

@@ -180,8 +180,13 @@ static const struct dcon_step configure_steps[] = {
     {DCON_AO_STORE_UNIT_TYPE, EACH_OUTPUT, NEEDED, ask_unit_type, NULL},
     DCON_END,
 };
+static const struct dcon_step upkeep_steps[] = {
+    {DCON_READ_WIRES, ONCE, OPTIONAL, NULL, dcon_take_wires},
+    DCON_END,
+};
 
 const struct dcon_family dcon_analog_out = {
+    .upkeep = upkeep_steps,
     .learn = learn_steps,
     .configure = configure_steps,
     .write = write_value,

@@ -164,9 +164,12 @@ static bool take_poll(const struct dcon_errand *errand, const struct dcon_answer
 static bool take_check(struct dcon_module *module, const struct dcon_request *request,
                        const char *data, nanos now)
 {
-    if (request->command == DCON_READ_WIRES)
-        return dcon_take_wires(&module->device, request, data);
-    if (request->command == DCON_READ_RESET && *data == '1')
+    if (!dcon_checks_take(&module->checks, &module->device, request, data, now))
+        return false;
+    if (!data)
+        return true;
+    if ((request->command == DCON_READ_RESET && *data == '1') ||
+        differs(&module->device, PARAM_DIRECTION, 0))
         dcon_module_powered_up(module, now);
     else if (request->command == DCON_READ_RESET)
         module->checks.powered_at = now;
@@ -188,8 +191,7 @@ static bool hand_over(const struct dcon_errand *errand, const struct dcon_answer
     case DCON_FOR_INPUTS:
         return take_poll(errand, answer);
     case DCON_FOR_CHECKS:
-        dcon_checks_done(&module->checks, dcon_model(module), answer->now);
-        return !data || take_check(module, request, data, answer->now);
+        return take_check(module, request, data, answer->now);
     case DCON_FOR_CONTROL:
         if (!data)
             dcon_status_offset_refused(&module->status, request->value);
@@ -221,6 +223,7 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
         return false;
     if (was_repeat && module->activity == DCON_RUNNING)
         dcon_module_witness(module, DCON_HEARD, answer->now);
+    dcon_status_done(&module->status, errand->request.command);
     if (drives(errand)) {
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
         forgive_read_back(module, errand->request.item);

@@ -1,17 +1,21 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/checks.h"
 
+#include "iomodules/dcon/family.h"
+
 enum step {
     POWER,
     TRIP,
-    LOOPS,
+    UPKEEP,
     STEPS
 };
 
-/* A poll shows that a module is there, and what its outputs are, so its checks can be rarer. */
+/* A poll shows that a module is there, and mostly what its outputs are, so checks can be rarer. */
 static nanos gap_of(const struct model *model)
 {
-    return model->inputs == 0 ? MS(470) : model->outputs > 0 ? MS(2000) : MS(5000);
+    if (model->inputs == 0 || model_has(model, PROGRAMMABLE))
+        return MS(470);
+    return model->outputs > 0 ? MS(2000) : MS(5000);
 }
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now)
@@ -21,8 +25,10 @@ void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, 
 
 void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
 {
-    *checks = (struct dcon_checks){POWER, true, come_first || checks->come_first, now,
-                                   checks->powered_at};
+    *checks = (struct dcon_checks){.urgent = true,
+                                   .come_first = come_first || checks->come_first,
+                                   .ready_at = now,
+                                   .powered_at = checks->powered_at};
 }
 
 /* An analog output reads back what it was last sent, so only the check shows its trip. */
@@ -34,39 +40,50 @@ nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct mod
                                                                       : NEVER;
 }
 
-static bool ask_step(enum step step, const struct dcon_device *device, struct dcon_request *request)
+static bool ask_step(struct dcon_checks *checks, const struct dcon_device *device,
+                     struct dcon_request *request)
 {
-    const struct model *model = device->target.model;
-
-    if (step == POWER)
+    if (checks->step == POWER)
         return dcon_device_request(request, device, DCON_READ_RESET, 0, OPTIONAL) ||
                dcon_device_request(request, device, DCON_READ_NAME, 0, NEEDED);
-    if (step == TRIP)
-        return model_guards_itself(model) &&
+    if (checks->step == TRIP)
+        return model_guards_itself(device->target.model) &&
                dcon_device_request(request, device, DCON_READ_STATUS, 0, NEEDED);
-    return model->family == FAMILY_ANALOG_OUT &&
-           dcon_device_request(request, device, DCON_READ_WIRES, 0, OPTIONAL);
+    return dcon_walk(device, family_of(device)->upkeep, &checks->cursor, request);
+}
+
+static bool find_step(struct dcon_checks *checks, const struct dcon_device *device,
+                      struct dcon_request *request)
+{
+    while (checks->step < STEPS && !ask_step(checks, device, request))
+        checks->step++;
+    return checks->step < STEPS;
 }
 
 bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *device, nanos now,
                      struct dcon_request *request)
 {
-    for (; checks->step < STEPS; checks->step++)
-        if (ask_step(checks->step, device, request))
-            return true;
+    if (find_step(checks, device, request))
+        return true;
     if (checks->urgent) {
         dcon_checks_restart(checks, device->target.model, now);
         return false;
     }
     checks->step = POWER;
-    return ask_step(POWER, device, request);
+    return ask_step(checks, device, request);
 }
 
-void dcon_checks_done(struct dcon_checks *checks, const struct model *model, nanos now)
+/* The upkeep follows at once, so that it does not make a round any longer. */
+bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,
+                      const struct dcon_request *request, const char *data, nanos now)
 {
-    checks->step++;
-    /* An output's loops must not make the round longer. */
-    if (!checks->urgent &&
-        (checks->step != LOOPS || !model_has(model, WIRE_STATUS) || !model->outputs))
-        checks->ready_at = now + gap_of(model);
+    struct dcon_request next;
+
+    if (checks->step != UPKEEP)
+        checks->step++;
+    else if (!dcon_step_take(device, family_of(device)->upkeep, &checks->cursor, request, data))
+        return false;
+    if (!checks->urgent && (!find_step(checks, device, &next) || checks->step != UPKEEP))
+        checks->ready_at = now + gap_of(device->target.model);
+    return true;
 }

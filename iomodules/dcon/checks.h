@@ -8,8 +8,9 @@
 /* Starts zeroed. */
 struct dcon_checks {
     unsigned step;
-    bool urgent;     /* all are to be made now; otherwise they go one at a time */
-    bool come_first; /* nothing is written or read until they are done */
+    struct dcon_cursor cursor; /* in the family's upkeep */
+    bool urgent;               /* all are to be made now; otherwise they go one at a time */
+    bool come_first;           /* nothing is written or read until they are done */
     nanos ready_at;
     nanos powered_at; /* it is known to have had power until then */
 };
@@ -27,6 +28,8 @@ bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *devic
 /* From when the next one is more than routine, or NEVER. */
 nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct model *model);
 
-void dcon_checks_done(struct dcon_checks *checks, const struct model *model, nanos now);
+/* Moves on to the next. DATA is NULL if there is no answer to take. False if it makes no sense. */
+bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,
+                      const struct dcon_request *request, const char *data, nanos now);
 
 #endif

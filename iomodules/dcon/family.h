@@ -16,6 +16,8 @@ struct dcon_family {
     const struct dcon_step *configure; /* stores those that differ */
     nanos settling_time;               /* from such a store to the first good reading */
 
+    const struct dcon_step *upkeep; /* goes with each round of checks */
+
     /* What has been read may forbid all work, or deserve a word in the log; else NULL or "". */
     const char *(*objection)(const struct dcon_device *device);
     const char *(*remark)(const struct dcon_device *device);

@@ -207,7 +207,7 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
     if (!dcon_checks_ask(&module->checks, &module->device, now, &errand->request))
         return false;
     if (errand->request.command == DCON_READ_NAME) {
-        dcon_checks_done(&module->checks, dcon_model(module), now);
+        dcon_checks_take(&module->checks, &module->device, &errand->request, NULL, now);
         dcon_jobs_ask_name(errand);
     }
     return true;

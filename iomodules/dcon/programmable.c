@@ -66,6 +66,11 @@ static const struct dcon_step configure_steps[] = {
     {DCON_STORE_UNIT_SWITCH, ONCE, NEEDED, dcon_ask_unit_switch, NULL},
     DCON_END,
 };
+/* A main unit does not tell of a loss of power, and no source says whether it keeps these. */
+static const struct dcon_step upkeep_steps[] = {
+    {DCON_DIO_READ_DIRECTIONS, ONCE, NEEDED, NULL, take_directions},
+    DCON_END,
+};
 static const struct dcon_step poll_steps[] = {
     {DCON_DIO_READ_UNIT, ONCE, NEEDED, NULL, take_inputs},
     DCON_END,
@@ -74,6 +79,7 @@ static const struct dcon_step poll_steps[] = {
 const struct dcon_family dcon_programmable = {
     .learn = learn_steps,
     .configure = configure_steps,
+    .upkeep = upkeep_steps,
     .poll = poll_steps,
     .poll_traffic = poll_traffic,
     .write = write_bit,

@@ -181,6 +181,11 @@ static const struct dcon_step configure_steps[] = {
     {DCON_SLOT_RUN, EACH_INPUT, NEEDED, NULL, NULL},
     DCON_END,
 };
+/* A main unit does not tell of a loss of power, after which the counters may stand still. */
+static const struct dcon_step upkeep_steps[] = {
+    {DCON_SLOT_RUN, EACH_INPUT, NEEDED, NULL, NULL},
+    DCON_END,
+};
 static const struct dcon_step poll_steps[] = {
     {DCON_SLOT_READ_WITH_OVERFLOWS, EACH_INPUT, NEEDED, overflows, take_count},
     {DCON_SLOT_READ_COUNT, EACH_INPUT, NEEDED, never_overflows, take_count},
@@ -191,6 +196,7 @@ static const struct dcon_step poll_steps[] = {
 const struct dcon_family dcon_slot_counter = {
     .learn = learn_steps,
     .configure = configure_steps,
+    .upkeep = upkeep_steps,
     .poll = poll_steps,
     .poll_traffic = poll_traffic,
     .control = clear_count,

@@ -124,6 +124,20 @@ void dcon_status_corrected(struct dcon_status *status, nanos wrong_at)
              "line for noise, and set `checksum = true` if you can");
 }
 
+void dcon_status_done(struct dcon_status *status, enum dcon_command command)
+{
+    static const char *const notes[DCON_COMMANDS] = {
+        [DCON_AI_START_CJC] = "had its cold-junction compensation off; it is now on",
+        [DCON_STORE_UNIT_SWITCH] =
+            "had its inputs inverted by the unit; that is now off for all slots",
+        [DCON_CNT_END_ALARM] = "had an alarm, which would own an output; that is now off",
+        [DCON_CNT_END_ALARMS] = "had an alarm, which would own its outputs; that is now off",
+    };
+
+    if (notes[command])
+        log_note(status, EVENT_SWITCH_CORRECTED, notes[command]);
+}
+
 void dcon_status_waiting(struct dcon_status *status, nanos time)
 {
     report(&status->reporter, EVENT_MODULE_WAITING, status->slot,

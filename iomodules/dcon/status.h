@@ -68,6 +68,9 @@ void dcon_status_fault(struct dcon_status *status, unsigned channel, enum channe
 /* An output was found wrong at WRONG_AT, without a trip or a loss of power to explain it. */
 void dcon_status_corrected(struct dcon_status *status, nanos wrong_at);
 
+/* The module has taken COMMAND. One that changes what its data means is logged. */
+void dcon_status_done(struct dcon_status *status, enum dcon_command command);
+
 void dcon_status_waiting(struct dcon_status *status, nanos time);
 void dcon_status_spare(struct dcon_status *status, unsigned from);
 void dcon_status_offset_refused(struct dcon_status *status, int32_t offset);

@@ -1,6 +1,11 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/traits.h"
 
+enum {
+    FIRST_THERMOCOUPLE = 0x0E,
+    LAST_THERMOCOUPLE = 0x19
+};
+
 _Static_assert(FAMILY_DIGITAL == 0 && (int)HAS_JUMPER < (int)DIO, "traits follow the features");
 
 /* Both the .conf and the module itself must say so: an 87024C is another design. */
@@ -36,6 +41,15 @@ static bool has_late_types(const struct dcon_target *target)
             model_names_agree(target->name, "87017R"));
 }
 
+/* It has a cold junction then, even if its description does not offer that to the PLC. */
+static bool has_thermocouples(const struct model *model)
+{
+    for (size_t i = 0; model->family == FAMILY_ANALOG_IN && i < model->range_count; i++)
+        if (model->ranges[i] >= FIRST_THERMOCOUPLE && model->ranges[i] <= LAST_THERMOCOUPLE)
+            return true;
+    return false;
+}
+
 static unsigned model_traits(const struct model *model)
 {
     unsigned traits = model->features | (unsigned)DIO << model->family;
@@ -58,6 +72,7 @@ unsigned dcon_traits(const struct dcon_target *target, unsigned asked)
 
     unsigned traits = model_traits(target->model);
 
+    traits |= asked & HAS_CJC && has_thermocouples(target->model) ? HAS_CJC : 0;
     traits |= asked & TRUE_87024 && is_true_87024(target) ? TRUE_87024 : 0;
     traits |= asked & HAS_SWITCHES && has_switches(target) ? HAS_SWITCHES : 0;
     traits |= asked & LATE_TYPES && has_late_types(target) ? LATE_TYPES : 0;

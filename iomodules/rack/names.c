@@ -135,8 +135,9 @@ bool model_answers_to(const struct model *model, const char *name)
         return false;
     if (is_plain || model_names_agree(model->name, name))
         return true;
-    return model->code >= FIRST_USER_CODE ? !has_namesakes_suffix(name)
-                                          : is_equivalent(model, name);
+    if (model->code < FIRST_USER_CODE)
+        return is_equivalent(model, name);
+    return !has_namesakes_suffix(name) && !has_namesakes_suffix(model->name);
 }
 
 /* That is the end of its digits, or of its digits and the first letter after them. */

@@ -104,6 +104,12 @@ def test_scan_shows_the_slots_of_a_unit_whose_list_has_a_letter(rig, firmware):
     ]
 
 
+def test_scan_goes_by_the_jumper_of_an_i_8017hs(rig):
+    rig.modules("1:i-8410", "1.0:i-8017HS", "1.1:i-8017HS,single-ended")
+    report = scan(rig, "1", *ONE_SETTING)
+    assert found(report, "candidates")[1:] == [(["i-8017HS"],), (["i-8017HS-S"],)]
+
+
 def test_scan_offers_no_model_for_a_namesake(rig):
     names = ["87015T", "87017RM", "87017Z", "87018P", "87024C", "87026P", "87028V"]
     rig.modules(*(f"{at}:i-{name}" for at, name in enumerate(names, 1)))

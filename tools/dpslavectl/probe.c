@@ -130,18 +130,17 @@ void probe_wait(struct probe *probe, nanos time)
     discard_until(probe, clock_now() + time);
 }
 
-static enum probe_result ask(struct probe *probe, unsigned address, enum dcon_command command,
-                             unsigned item, const char *data)
+static enum probe_result ask(struct probe *probe, const struct dcon_target *target,
+                             enum dcon_command command, unsigned item, const char *data)
 {
-    const struct dcon_target target = {.address = address};
     struct dcon_request asked;
     char request[DCON_FRAME_SIZE];
 
-    if (!dcon_request(&asked, &target, command, item))
+    if (!dcon_request(&asked, target, command, item))
         return PROBE_SILENT;
     dcon_data(&asked, "%s", data);
 
-    size_t len = dcon_spell(request, &target, &asked, probe->setting.checksum);
+    size_t len = dcon_spell(request, target, &asked, probe->setting.checksum);
 
     discard_until(probe, clock_now());
     if (!probe_goes_on(probe) ||
@@ -153,7 +152,7 @@ static enum probe_result ask(struct probe *probe, unsigned address, enum dcon_co
 enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_command command,
                             const char *data)
 {
-    return ask(probe, address, command, 0, data);
+    return ask(probe, &(struct dcon_target){.address = address}, command, 0, data);
 }
 
 /* A module in INIT mode is asked at address 0, and answers with the one that it has stored. */
@@ -162,16 +161,28 @@ static bool may_be_from(unsigned address, uint32_t from)
     return from == address || address == 0;
 }
 
-const char *probe_text(struct probe *probe, unsigned address, enum dcon_command command,
-                       unsigned item)
+static const char *text_of(struct probe *probe, const struct dcon_target *target,
+                           enum dcon_command command, unsigned item)
 {
     const char *reply = probe->receiver.text;
     uint32_t from;
 
-    return ask(probe, address, command, item, "") == PROBE_ANSWERED && reply[0] == '!' &&
-                   dcon_digits(reply + 1, 2, 16, &from) && may_be_from(address, from)
+    return ask(probe, target, command, item, "") == PROBE_ANSWERED && reply[0] == '!' &&
+                   dcon_digits(reply + 1, 2, 16, &from) && may_be_from(target->address, from)
                ? reply + 3
                : "";
+}
+
+const char *probe_text(struct probe *probe, unsigned address, enum dcon_command command,
+                       unsigned item)
+{
+    return text_of(probe, &(struct dcon_target){.address = address}, command, item);
+}
+
+const char *probe_slot_text(struct probe *probe, const struct dcon_target *slot,
+                            enum dcon_command command)
+{
+    return text_of(probe, slot, command, 0);
 }
 
 static enum probe_result name_once(struct probe *probe, unsigned address, char *name)

@@ -65,6 +65,10 @@ enum probe_result probe_ask(struct probe *probe, unsigned address, enum dcon_com
 const char *probe_text(struct probe *probe, unsigned address, enum dcon_command command,
                        unsigned item);
 
+/* The same for a slot of a main unit; "" also if its model does not have COMMAND. */
+const char *probe_slot_text(struct probe *probe, const struct dcon_target *slot,
+                            enum dcon_command command);
+
 /* Asks whether a module is there. NAME is empty for one that refuses to give it. */
 enum probe_result probe_name(struct probe *probe, unsigned address, char name[DCON_FRAME_SIZE]);
 

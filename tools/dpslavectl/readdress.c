@@ -63,7 +63,8 @@ static bool find_module(struct move *move)
     if (!probe_goes_on(&move->probe))
         return false;
     if (result == PROBE_SILENT)
-        warnx("no module answers at address %u; dpslavectl scan finds those that are there",
+        warnx("no module answers at address %u; dpslavectl scan finds those that are there, and "
+              "one in INIT mode is at address 0",
               move->from);
     else if (result == PROBE_GARBLED)
         warnx("the replies at address %u are garbled. If modules share it, unplug all but one",

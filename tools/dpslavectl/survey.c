@@ -106,6 +106,22 @@ static void name_slot(struct probe *probe, unsigned address, unsigned slot, char
              entry[1] >= 'A' ? "1" : "", entry);
 }
 
+/* An i-8017HS is one of two models, and its jumper says which. */
+static void heed_jumper(struct probe *probe, unsigned address, unsigned slot, json_t *entry)
+{
+    const struct model *model = model_find(builtin_models, field_text(entry, "name"));
+    const char *jumper =
+        model ? probe_slot_text(probe, &(struct dcon_target){.model = model, address, slot},
+                                DCON_AI_READ_JUMPER)
+              : "";
+    const char *name = *jumper == '1' ? "i-8017HS-S" : "i-8017HS";
+
+    if (!*jumper)
+        return;
+    json_object_set_new(entry, "module", json_string(name));
+    json_object_set_new(entry, "candidates", json_pack("[s]", name));
+}
+
 /* An i-87K module in a slot takes other commands than on a line of its own. */
 static void survey_unit(struct probe *probe, unsigned address, json_t *modules)
 {
@@ -122,8 +138,10 @@ static void survey_unit(struct probe *probe, unsigned address, json_t *modules)
         json_t *entry = add_entry(probe, address, name, NO_TYPE, modules);
 
         json_object_set_new(entry, "unit_slot", json_integer(slot));
-        if (series[slot] == '1')
+        if (series[slot] == '1') {
+            heed_jumper(probe, address, slot, entry);
             continue;
+        }
         json_object_set(entry, "module", json_null());
         json_array_clear(json_object_get(entry, "candidates"));
     }
@@ -209,7 +227,8 @@ static void explain_absence(const json_t *module, json_t *notes)
     if (field_given(module, "stored_address"))
         survey_note(notes,
                     "The %s at address 0 is left out: it is in INIT mode. Open INIT* and turn its "
-                    "power off and on; it then answers at address %lld.",
+                    "power off and on; it then answers at address %lld. If it does not, it is set "
+                    "to Modbus; change that with the vendor's utility.",
                     name, field_number(module, "stored_address"));
     else if (!field_given(module, "module"))
         survey_note(notes, "\"%s\" at address %lld is left out: %s.", name, address,

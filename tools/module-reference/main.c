@@ -117,7 +117,9 @@ static void print_limits(void)
         "| Module | Setting | What applies |\n|---|---|---|\n"
         "| i-8080 | The update periods of the three frequency bands | What the unit has stored. |\n"
         "| i-8080 | Reading the filter time | `filter_us` is written once after each start if it "
-        "is not 0, and is never learned. |\n"
+        "is not 0 and `filter` is on. It is never learned. |\n"
+        "| i-8017H | Range 03 | It is sent as type 07. That this is -1.25..1.25 V is inferred, so "
+        "check it with a known voltage. |\n"
         "| i-8017HS | Differential or single-ended | Its jumper decides. Name the module "
         "`i-8017HS` or `i-8017HS-S` to match. |\n"
         "| Every output | Safe values | dpslaved writes them while it runs, and the unit keeps "
@@ -152,6 +154,8 @@ static void print_parameter(enum param_id id)
         printf(" %lld to %lld", param->least * unit, param->most * unit);
     if (id == PARAM_RANGE)
         puts(" | as above |");
+    else if (id == PARAM_DIRECTION)
+        puts(" | all inputs |");
     else if (param->choices && !elsewhere[id])
         printf(" | `%s` |\n", param->choices[param->fallback].name);
     else

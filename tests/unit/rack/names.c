@@ -70,6 +70,16 @@ Test(rack_names, a_suffix_that_no_source_knows_does_not_pass)
                       rows[i][1]);
 }
 
+Test(rack_names, a_described_namesake_is_not_met_by_the_common_model)
+{
+    scratch_put("modules.d/a.ini",
+                "name = i-87017RM\nfamily = analog-in\ninputs = 8\nranges = 08\n");
+    put_in("i-87017RM", "i-87017R");
+    cr_assert_eq(vrack_logged("calls itself \"87017R\""), 1);
+    put_in("i-87017RM", "i-87017RM");
+    cr_assert_not(vrack_has_fault());
+}
+
 /* As a log shows: !01FFFF17FF and >FF0FFFFF, for an 87017Z in slot 2. */
 Test(rack_names, an_i_87k_module_in_a_unit_does_not_pass_for_the_i_8k_one_with_its_digits)
 {

@@ -12,8 +12,11 @@ static void reads_zero_or_right(void)
 Test(rack_switches, a_cold_junction_that_is_off_is_switched_on_once)
 {
     static const char *const slots[] = {"i-87018|range = 0x0F;", "i-87018R|range = 0x0F;",
-                                        "i-87018Z|range = 0x0F;", "i-87019R|range = 0x0F;"};
+                                        "i-87018Z|range = 0x0F;", "i-87019R|range = 0x0F;",
+                                        "i-87018P|range = 0x0F;"};
 
+    scratch_put("modules.d/a.ini", "name = i-87018P\nfamily = analog-in\ninputs = 8\nranges = 0F\n"
+                                   "features = channel-ranges\n");
     for (size_t i = 0; i < COUNT(slots); i++) {
         vrack_about("%s", slots[i]);
         vrack_build(.keys = LOCAL, SLOTS(slots[i]));
@@ -24,6 +27,7 @@ Test(rack_switches, a_cold_junction_that_is_off_is_switched_on_once)
         vrack_connect();
         reads_zero_or_right();
         WITHIN(MS(500), vrack_word(1, 0) == 1000);
+        MUST(vrack_logged("had its cold-junction compensation off") == 1);
         vrack_restart();
         vrack_connect();
         MUST(MODULE(1)->eeprom.cjc_on && MODULE(1)->counts.eeprom_writes == 1);
@@ -68,6 +72,7 @@ Test(rack_switches, a_unit_that_inverts_its_inputs_is_put_right_once)
     vrack_connect();
     expect_bytes(vrack_hex(vrack_inputs(1), 5), "01 02 03 04 05");
     cr_assert(unit->eeprom.data_flags == 0 && !vrack_has_fault());
+    cr_assert_geq(vrack_logged("had its inputs inverted by the unit"), 1);
     unit->counts.eeprom_writes = 0;
     vrack_restart();
     vrack_connect();

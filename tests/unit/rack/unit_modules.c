@@ -29,9 +29,8 @@ Test(rack_unit_modules, an_i_8050s_outputs_go_safe_and_outlast_a_loss_of_power)
         vrack_connect();
         vrack_put(1, "FF FD");
         MUST(MODULE(1)->digital_out == 0x0001);
-        sim_unplug(MODULE(1)->unit);
-        vrack_run(MS(1000));
-        sim_plug(MODULE(1)->unit);
+        sim_power_cycle(MODULE(1)->unit);
+        vrack_run(MS(10));
         WITHIN(MS(2000), MODULE(1)->digital_out == 0x0001);
         vrack_control(0x02);
         WITHIN(MS(50), MODULE(1)->digital_out == 0x0002);
@@ -112,6 +111,10 @@ Test(rack_unit_modules, an_i_8080_counts_again_after_its_unit_has_lost_power)
     WITHIN(MS(3000), !vrack_has_fault());
     sim_pulse(MODULE(1), 0, 5);
     expect_inputs(1, "00000005 00*44");
+    sim_power_cycle(MODULE(1)->unit);
+    vrack_run(MS(5500));
+    sim_pulse(MODULE(1), 7, 6);
+    expect_inputs(1, "00*42 00000006 0000");
 }
 
 Test(rack_unit_modules, an_i_8093w_follows_its_axes_and_clears_one)
