@@ -181,6 +181,8 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
 /* On a slow line it takes seconds to ask them all, and until then none must pass for good. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
 {
+    if (module->activity != DCON_RUNNING && module->setup.stage == DCON_ARM)
+        dcon_module_suspect(module, now);
     if (module->activity != DCON_RUNNING || module->setup.guard.watchdog != DCON_WATCHDOG_ON)
         return;
     dcon_module_suspect(module, now);
@@ -240,7 +242,6 @@ void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value
     restore(module, EVENT_MODULE_RESET, "has lost its outputs, as after a loss of power or a trip",
             now);
     module->hold_until = now + DOUBT_HOLD_TIME;
-    dcon_setup_rearm(&module->setup, now);
 }
 
 /* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */

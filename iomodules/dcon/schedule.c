@@ -118,12 +118,13 @@ static bool wants_feeding(const struct dcon_module *module)
            (dcon_is_at_work(module) || rests_safely);
 }
 
-/* Once its release is over, a lost module has either heard its safe values or missed the feeds. */
+/* After a watchdog time, a lost module has either heard its safe values or missed the feeds. */
 static bool may_hold_masters(const struct dcon_module *module, nanos now)
 {
     return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
            model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings) &&
-           (module->activity != DCON_AWAY || now < module->release.until);
+           (module->activity != DCON_AWAY ||
+            now < module->retries.failed_at + dcon_lapse_time(module->conf));
 }
 
 static void add_needs(struct dcon_survey *survey, const struct dcon_module *module, nanos now)

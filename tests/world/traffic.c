@@ -154,8 +154,9 @@ static void spoil(struct line *line, bool reply_only)
         else if (slot->health.standing == TROUBLED && commands_is_store(slot, exchange->request))
             slot->spoiled_stores++;
         else if (slot->health.standing == TROUBLED)
-            slot->spoiled_reads +=
-                asks(exchange, "~2") || asks(exchange, "~4") || asks(exchange, "$6");
+            slot->spoiled_reads += asks(exchange, "~2") || asks(exchange, "~4") ||
+                                   asks(exchange, "$6") || asks(exchange, "$F") ||
+                                   asks(exchange, "~D"); /* these two tell the byte order */
         note_miss(slot);
     }
     if (!exchange->spoiled && (first || disturbed || passing))
