@@ -94,10 +94,11 @@ static void check_watchdog(const struct dcon_conf *line, const struct line_load 
                       "%u ms; set module_watchdog_ms = %lld or more",
                       line->watchdog_ms, whole_ms(load->advised_watchdog, MS(100)));
     else if (line->watchdog_ms > MOST_ADVISED_WATCHDOG_MS)
-        group_warning(keys, "module_watchdog_ms",
-                      "an output module that is missing at the start keeps the whole line waiting "
-                      "for %u ms before its set-up can go on; set module_watchdog_ms = %d or less",
-                      line->watchdog_ms * 5 / 4, MOST_ADVISED_WATCHDOG_MS);
+        group_warning(
+            keys, "module_watchdog_ms",
+            "an output module that is missing at the start keeps the whole line waiting "
+            "for %lld ms before its set-up can go on; set module_watchdog_ms = %d or less",
+            whole_ms(dcon_lapse_time(line), MS(1)), MOST_ADVISED_WATCHDOG_MS);
 }
 
 /* SCAN is the load's, with or without the counters and CJC that a PLC project may choose. */

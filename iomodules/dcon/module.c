@@ -107,10 +107,11 @@ void dcon_module_port(struct dcon_module *module, bool open, nanos now)
     }
 }
 
-static void stop_work(struct dcon_module *module, enum dcon_activity activity, nanos now)
+/* RELEASED has a bit for each output that gets its safe value unanswered. */
+static void stop_work(struct dcon_module *module, enum dcon_activity activity, uint32_t released,
+                      nanos now)
 {
-    dcon_release_round(&module->release, activity == DCON_AWAY ? 0 : dcon_module_releasable(module),
-                       now);
+    dcon_release_round(&module->release, released, now);
     module->release.until = 0;
     dcon_outputs_forget(&module->outputs);
     module->device.commands = 0;
@@ -134,8 +135,7 @@ static void lose(struct dcon_module *module, nanos now)
 {
     bool may_write = dcon_module_may_be_written_blindly(module, now);
 
-    stop_work(module, DCON_LEAVING, now);
-    module->release.left &= may_write ? UINT32_MAX : 0;
+    stop_work(module, DCON_LEAVING, may_write ? dcon_module_releasable(module) : 0, now);
     if (module->release.left)
         module->release.until = earlier(now + dcon_release_time(module->conf),
                                         module->retries.failed_at + DCON_SWAP_TIME);
@@ -148,24 +148,30 @@ static void report_wrong(struct dcon_module *module, nanos now)
                     module->identity.other);
     if (module->activity != DCON_AWAY)
         dcon_search_restart(&module->search, now);
-    stop_work(module, DCON_AWAY, now);
+    stop_work(module, DCON_AWAY, 0, now);
     module->outputs = (struct dcon_outputs){0};
     dcon_setup_away(&module->setup);
 }
 
+static bool tells_of_resets(const struct dcon_module *module)
+{
+    return module->device.support[DCON_READ_RESET] == DCON_SUPPORTED;
+}
+
 /*
+ * Looks it over at once for a trip, a loss of power or a wrong output.
+ *
  * A module tells of a power-up only once, and some never do. Then only its outputs can show it, and
  * its counters may have started by themselves. Amid a set-up, no value is stored on trust.
  */
-void dcon_module_suspect(struct dcon_module *module, nanos now)
+static void suspect(struct dcon_module *module, nanos now)
 {
     if (module->activity != DCON_RUNNING) {
         dcon_outputs_forget(&module->outputs);
         return;
     }
     dcon_checks_hurry(&module->checks, false, now);
-    if (module->device.support[DCON_READ_RESET] != DCON_SUPPORTED ||
-        module->retries.failures[DCON_READ_RESET] > 0)
+    if (!tells_of_resets(module) || module->retries.failures[DCON_READ_RESET] > 0)
         dcon_outputs_doubt(&module->outputs, now);
     module->device.commands |= module->counters_run;
 }
@@ -181,27 +187,28 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
 /* On a slow line it takes seconds to ask them all, and until then none must pass for good. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
 {
-    if (module->activity != DCON_RUNNING && module->setup.stage == DCON_ARM)
-        dcon_module_suspect(module, now);
-    if (module->activity != DCON_RUNNING || module->setup.guard.watchdog != DCON_WATCHDOG_ON)
+    bool runs = module->activity == DCON_RUNNING;
+
+    if (runs ? module->setup.guard.watchdog != DCON_WATCHDOG_ON : module->setup.stage != DCON_ARM)
         return;
-    dcon_module_suspect(module, now);
-    module->status.restoring |= time > MS(module->conf->watchdog_ms);
+    suspect(module, now);
+    module->status.restoring |= runs && time > MS(module->conf->watchdog_ms);
 }
 
-/* A master's values may stay through a quick set-up, which spares the plant a second glitch. */
-static void restore(struct dcon_module *module, enum event_id event, const char *why, nanos now)
+/* A master's values may stay for HOLD of the set-up, which spares the plant a second glitch. */
+static void restore(struct dcon_module *module, enum event_id event, const char *why, nanos hold,
+                    nanos now)
 {
     module->status.corrected_at = now;
     dcon_status_restoring(&module->status, event, why, now);
     start_over(module, now);
-    module->hold_until = now + HOLD_TIME;
+    module->hold_until = now + hold;
 }
 
 void dcon_module_powered_up(struct dcon_module *module, nanos now)
 {
     dcon_setup_powered_up(&module->setup, module->checks.powered_at);
-    restore(module, EVENT_MODULE_RESET, "has lost power or restarted", now);
+    restore(module, EVENT_MODULE_RESET, "has lost power or restarted", HOLD_TIME, now);
 }
 
 /* A trip changes none of its settings, so its set-up starts with clearing that. */
@@ -234,14 +241,12 @@ static bool looks_reset(const struct dcon_module *module, unsigned item, int32_t
 /* The checks find a trip or a power-up. Where they cannot, the outputs are the only sign of one. */
 void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now)
 {
-    if (module->device.support[DCON_READ_RESET] == DCON_SUPPORTED ||
-        !looks_reset(module, item, value)) {
+    if (tells_of_resets(module) || !looks_reset(module, item, value)) {
         dcon_checks_hurry(&module->checks, true, now);
         return;
     }
     restore(module, EVENT_MODULE_RESET, "has lost its outputs, as after a loss of power or a trip",
-            now);
-    module->hold_until = now + DOUBT_HOLD_TIME;
+            DOUBT_HOLD_TIME, now);
 }
 
 /* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
@@ -249,8 +254,7 @@ static void welcome_back(struct dcon_module *module, nanos now)
 {
     const struct dcon_retries *retries = &module->retries;
     bool long_gone = now > retries->failed_at + DCON_SWAP_TIME;
-    bool tells = module->device.support[DCON_READ_RESET] == DCON_SUPPORTED &&
-                 module->activity == DCON_RUNNING;
+    bool tells = tells_of_resets(module) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
         dcon_setup_back(&module->setup, now);
@@ -258,10 +262,10 @@ static void welcome_back(struct dcon_module *module, nanos now)
     } else if (long_gone && !tells &&
                (retries->timeouts >= DCON_QUICK_TRIES || retries->tries > module->conf->retries)) {
         dcon_setup_away(&module->setup);
-        restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped", now);
-        module->hold_until = now + DOUBT_HOLD_TIME;
+        restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped",
+                DOUBT_HOLD_TIME, now);
     } else {
-        dcon_module_suspect(module, now);
+        suspect(module, now);
         module->checks.come_first |= long_gone && tells;
     }
 }
@@ -287,13 +291,13 @@ void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *
                          enum dcon_outcome outcome, const char *data, nanos now)
 {
     dcon_status_failing(&module->status, request, outcome, data, now);
-    stop_work(module, DCON_RESTING, now);
+    stop_work(module, DCON_RESTING, dcon_module_releasable(module), now);
 }
 
 void dcon_module_unfit(struct dcon_module *module, const char *why, nanos now)
 {
     dcon_status_set(&module->status, MODULE_REFUSING, EVENT_MODULE_REFUSED, now, "%s", why);
-    stop_work(module, DCON_RESTING, now);
+    stop_work(module, DCON_RESTING, dcon_module_releasable(module), now);
 }
 
 static void begin_running(struct dcon_module *module, nanos now)

@@ -117,9 +117,6 @@ void dcon_module_tick(struct dcon_module *module, bool fed, nanos now);
 
 void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now);
 
-/* Looks it over at once for a trip, a loss of power or a wrong output. */
-void dcon_module_suspect(struct dcon_module *module, nanos now);
-
 /* It hears nothing for TIME, which may be 0. */
 void dcon_module_wait(struct dcon_module *module, nanos time, nanos now);
 

@@ -3,10 +3,11 @@
  * Decides whose turn it is on a line. Each job that a module offers has a deadline, which is the
  * time at which it became ready and the patience of its kind. The order is:
  *
- *   1. safe values;
- *   2. polls that are past their deadline;
- *   3. changed outputs, in turns with any other job that is past its deadline;
- *   4. the rest, by kind and then oldest first.
+ *   1. a store that has had its feed, and a job that the polls have shut out for an input's life;
+ *   2. safe values, unless a poll would go stale while some station follows its master;
+ *   3. polls that are past their deadline, or that a store waits for;
+ *   4. changed outputs, in turns with any other job that is past its deadline;
+ *   5. the rest, by kind and then oldest first.
  *
  * Routine checks and calls at missing modules get no more than their share of the line's time.
  */

@@ -210,8 +210,8 @@ static void list_choices(struct param_layout *layout)
     struct choice *choice = layout->ranges;
 
     for (int32_t code = 0; code <= UINT8_MAX; code++)
-        if (memchr(model->ranges, code, model->range_count) && family_range(model, code))
-            *choice++ = (struct choice){code, family_range(model, code)->label, NULL};
+        if (model_range(model, code))
+            *choice++ = (struct choice){code, model_range(model, code)->label, NULL};
     *choice = (struct choice){0};
     choice = layout->formats;
     for (size_t i = 0; i < COUNT(needs); i++)

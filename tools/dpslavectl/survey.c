@@ -54,11 +54,11 @@ static json_t *candidates_for(const struct model *models, const char *name, int 
 {
     const struct model *named = model_find(models, name);
     json_t *names = json_array();
-
+    bool in_unit = named && model_has(named, IN_UNIT);
     /* A unit's list shows an i-8017HS as an i-8017H, and its jumper makes two models of it. */
-    bool is_whole = named && name[strspn(name, "0123456789")] && !model_has(named, IN_UNIT);
+    bool is_whole = named && !in_unit && name[strspn(name, "0123456789")];
 
-    if (is_whole || (named && model_has(named, IN_UNIT)))
+    if (is_whole || in_unit)
         json_array_append_new(names, json_string(named->name));
     for (const struct model *model = models; model->code && !is_whole; model++)
         if (model_has(model, IN_UNIT) ? model != named && is_longer_name(model, name)
