@@ -230,6 +230,7 @@ Test(rack_safety, a_restarted_daemon_ends_the_last_runs_outputs)
         vrack_run(i % 2 ? MS(900) : MS(1));
         vrack_restart();
         vrack_run(i % 2 ? MS(105) : MS(1004));
+        MUST(terminals_are(SUBSTITUTE));
         /* Such firmware leaves no way to clear a trip without bringing the outputs back. */
         MUST(time_unsafe(MS(1000)) <= (switches[i / 2] == SIM_CLEAR_RESTORES ? MS(30) : 0));
         MUST(terminals_are(SUBSTITUTE));
