@@ -50,6 +50,16 @@ static bool has_thermocouples(const struct model *model)
     return false;
 }
 
+/* The vendor lists them for every i-87K digital output, so also for one from a description. */
+static bool has_quiet_stores(const struct model *model)
+{
+    size_t len;
+    const char *number = model_number(model->name, &len);
+
+    return model->family == FAMILY_DIGITAL && model_guards_itself(model) && len == 5 &&
+           number[0] == '8' && number[1] == '7';
+}
+
 static unsigned model_traits(const struct model *model)
 {
     unsigned traits = model->features | (unsigned)DIO << model->family;
@@ -73,6 +83,7 @@ unsigned dcon_traits(const struct dcon_target *target, unsigned asked)
     unsigned traits = model_traits(target->model);
 
     traits |= asked & HAS_CJC && has_thermocouples(target->model) ? HAS_CJC : 0;
+    traits |= asked & QUIET_STORES && has_quiet_stores(target->model) ? QUIET_STORES : 0;
     traits |= asked & TRUE_87024 && is_true_87024(target) ? TRUE_87024 : 0;
     traits |= asked & HAS_SWITCHES && has_switches(target) ? HAS_SWITCHES : 0;
     traits |= asked & LATE_TYPES && has_late_types(target) ? LATE_TYPES : 0;

@@ -128,6 +128,21 @@ Test(rack_stored_values, a_safe_value_is_stored_the_old_way_only_where_the_new_o
     }
 }
 
+Test(rack_stored_values, a_described_digital_output_gets_the_new_way_if_it_is_an_i_87k)
+{
+    scratch_put("modules.d/a.ini", "name = i-87037\nfamily = digital\noutputs = 16\n");
+    scratch_put("modules.d/b.ini", "name = I-7050\nfamily = digital\ninputs = 7\noutputs = 8\n");
+    for (int is_87k = 0; is_87k < 2; is_87k++) {
+        vrack_build(.keys = LOCAL, SLOTS(is_87k ? "i-87037|safe = \"substitute\"; substitute = 6;"
+                                                : "I-7050|safe = \"substitute\"; substitute = 6;"));
+        MODULE(1)->switches[SIM_DIRECT_STORE] = true;
+        driven_to_store = 0;
+        vrack.line.on_request = count_stores;
+        vrack_connect();
+        MUST(has_stored_it() && (driven_to_store == 0) == is_87k);
+    }
+}
+
 Test(rack_stored_values, a_power_on_value_is_stored_while_the_terminals_rest)
 {
     static const char *const rows[][2] = {
