@@ -148,7 +148,6 @@ bool cable_intrude(struct line *line, const struct slot *slot, nanos start)
                  slot->model->family == SIM_COUNTER ? "0" : "");
     line->intruded_at =
         start + (nanos)(strlen(request) + checksum_len(line) + 1) * char_times(line, 1);
-    line->surprises++; /* the gateway has to leave the line to its reply */
     trace("a second host sends %s", request);
     traffic_add_stray(line, start, line->intruded_at, NULL);
     sim_line_second_host(&line->sim, start, request);

@@ -108,10 +108,6 @@ static void check_dying(const struct slot *slot, unsigned item)
         return;
     if (slot->module->switches[SIM_POLLING_FEEDS])
         since = later(since, slot->dealings.asked_at);
-    /* Its safe values may have fed it through the whole time in which ~** was withheld. */
-    if (slot->module->switches[SIM_POLLING_FEEDS] && slot->dealings.gone_since &&
-        line->fed_at >= line->safe_since + line->watchdog)
-        return;
     if (exceeds(RECORD_DYING, world.now - since,
                 line->watchdog + char_times(line, sizeof("\r~**00"))))
         fail_wait(world.running ? B4 : RULE_3, slot, item, world.now - since,

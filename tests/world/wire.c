@@ -20,8 +20,6 @@ enum {
     MOST_MISSED = 40,  /* in a row; even the shortest telegrams make a chain of 255 bytes by then */
 };
 
-static const uint8_t token[] = {0xDC, 3, 4};
-
 static struct {
     bool in_doubt;
     unsigned missed;
@@ -87,12 +85,6 @@ void wire_catch_up(void)
 {
     EACH (telegram, telegram, wire.waiting, wire.backlog_count)
         contract_hear(telegram, world.now);
-    /* A master that has given up does not leave the bus idle: it passes the token. */
-    if (wire.backlog_len > 0 && world.now > wire.asked_at + world.slot_time &&
-        wire.backlog_len + sizeof(token) <= PORT_BUFFER) {
-        memcpy(wire.backlog + wire.backlog_len, token, sizeof(token));
-        wire.backlog_len += sizeof(token);
-    }
     if (wire.backlog_len > 0)
         gateway_receive(&(struct line_input){wire.backlog, NULL, wire.backlog_len});
     wire.backlog_len = wire.backlog_count = 0;
@@ -143,6 +135,7 @@ static void carry_damaged(const struct telegram *telegram)
 /* Another master passes the token before we have read the request, which counts all the same. */
 static void carry_overtaken(const struct telegram *telegram)
 {
+    static const uint8_t token[] = {0xDC, 3, 4};
     uint8_t bytes[PLC_MAX_FRAME + sizeof(token)];
     struct line_input input = {bytes, NULL, telegram->len + sizeof(token)};
 
