@@ -11,7 +11,8 @@ LINT_VENV := $(BUILD)/lint/venv
 # The analyzer's default of 225000 nodes a function takes several times as long.
 TIDY_FLAGS := -Xclang -analyzer-config -Xclang max-nodes=20000
 
-LINTS := lint-format lint-shell lint-python lint-man lint-layers lint-dcon lint-tidy
+LINTS := lint-format lint-shell lint-python lint-man lint-layers lint-dcon lint-time-limits \
+	lint-tidy
 .PHONY: lint format $(LINTS)
 lint: $(LINTS) ## check style, layering and manual pages, and run the static analyzers
 
@@ -40,6 +41,10 @@ lint-layers: $(BUILD)/libcore.a
 
 lint-dcon: $(BUILD)/libcore.a
 	@mk/check-dcon $(patsubst %.c,$(BUILD)/obj/%.o,$(wildcard iomodules/dcon/*.c))
+
+# tests/unit/time_limit.h says why.
+lint-time-limits:
+	@! grep -rnE '\.timeout = [0-9.]+[,)]' tests/unit
 
 lint-tidy: $(TIDY_STAMPS)
 

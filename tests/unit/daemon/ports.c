@@ -5,8 +5,9 @@
 
 #include "tests/unit/daemon/bench.h"
 #include "tests/unit/port/mock.h"
+#include "tests/unit/time_limit.h"
 
-TestSuite(plant_ports, .init = mock_start, .fini = port_bench_finish, .timeout = 60);
+TestSuite(plant_ports, .init = mock_start, .fini = port_bench_finish, .timeout = TIME_LIMIT);
 
 static unsigned offered_rates;
 

@@ -4,6 +4,7 @@
 
 #include "daemon/clock.h"
 #include "tests/unit/daemon/bench.h"
+#include "tests/unit/time_limit.h"
 
 static struct {
     atomic_uint turns, turns_since_stop;
@@ -26,7 +27,8 @@ static bool driver_sees_the_bus_alive(void)
     return seen.bus_alive;
 }
 
-Test(threads, a_driver_hears_of_a_dead_bus_thread_and_finishes_before_it_ends, .timeout = 30)
+Test(threads, a_driver_hears_of_a_dead_bus_thread_and_finishes_before_it_ends,
+     .timeout = TIME_LIMIT)
 {
     static const struct field_ops ops = {.turn = watch};
     static struct worker bus;

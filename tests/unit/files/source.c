@@ -7,6 +7,7 @@
 #include "base/text.h"
 #include "daemon/conf/source.h"
 #include "tests/unit/files/scratch.h"
+#include "tests/unit/time_limit.h"
 
 static char said[4096];
 static struct text transcript;
@@ -34,7 +35,7 @@ static void finish(void)
     scratch_leave();
 }
 
-TestSuite(source, .init = scratch_enter, .fini = finish, .timeout = 120);
+TestSuite(source, .init = scratch_enter, .fini = finish, .timeout = TIME_LIMIT);
 
 static bool parse(const char *text)
 {

@@ -10,6 +10,7 @@
 #include "base/util.h"
 #include "daemon/state.h"
 #include "tests/unit/files/scratch.h"
+#include "tests/unit/time_limit.h"
 
 #define HEAD "[state]\nversion = 1\n"
 #define PANEL "[station 1]\nName = panel\naddress = 5\n"
@@ -24,7 +25,7 @@ static void finish(void)
     scratch_leave();
 }
 
-TestSuite(state_file, .init = scratch_enter, .fini = finish, .timeout = 120);
+TestSuite(state_file, .init = scratch_enter, .fini = finish, .timeout = TIME_LIMIT);
 
 static void reopen(void)
 {

@@ -8,10 +8,11 @@
 #include <unistd.h>
 
 #include "tests/unit/port/mock.h"
+#include "tests/unit/time_limit.h"
 
 static struct port_bench *const bench = &port_bench;
 
-TestSuite(port_drivers, .init = mock_start, .fini = port_bench_finish, .timeout = 60);
+TestSuite(port_drivers, .init = mock_start, .fini = port_bench_finish, .timeout = TIME_LIMIT);
 
 static void close_port(void)
 {

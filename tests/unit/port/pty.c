@@ -7,10 +7,11 @@
 #include <unistd.h>
 
 #include "tests/unit/port/bench.h"
+#include "tests/unit/time_limit.h"
 
 static struct port_bench *const bench = &port_bench;
 
-TestSuite(port_pty, .init = port_bench_start, .fini = port_bench_finish, .timeout = 60);
+TestSuite(port_pty, .init = port_bench_start, .fini = port_bench_finish, .timeout = TIME_LIMIT);
 
 static struct port *open_at(const char *device, bool create_pty)
 {
