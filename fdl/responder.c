@@ -11,11 +11,27 @@ static const struct {
     char texts[sizeof(IDENT_TEXTS)];
 } ident = {{8, 4, 5, sizeof(VERSION) - 1}, IDENT_TEXTS};
 
+static struct fdl_request_key key_of(const struct fdl_frame *request)
+{
+    return (struct fdl_request_key){request->sa,   request->fc & FDL_FCB, fdl_is_srd(request),
+                                    request->dsap, request->ssap,         request->len};
+}
+
+static bool is_same_key(struct fdl_request_key a, struct fdl_request_key b)
+{
+    return a.master == b.master && a.fcb == b.fcb && a.is_srd == b.is_srd && a.dsap == b.dsap &&
+           a.ssap == b.ssap && a.len == b.len;
+}
+
+bool fdl_responder_has_seen(const struct fdl_responder *responder, const struct fdl_frame *request)
+{
+    return responder->remembers && is_same_key(responder->request, key_of(request));
+}
+
 const struct fdl_reply *fdl_responder_repeat(const struct fdl_responder *responder,
                                              const struct fdl_frame *request)
 {
-    bool is_retry = responder->remembers && request->fc & FDL_FCV &&
-                    request->sa == responder->master && (request->fc & FDL_FCB) == responder->fcb;
+    bool is_retry = request->fc & FDL_FCV && fdl_responder_has_seen(responder, request);
 
     return is_retry ? &responder->remembered : NULL;
 }
@@ -48,8 +64,7 @@ const struct fdl_reply *fdl_responder_reply(struct fdl_responder *responder,
 
     if (request->fc & (FDL_FCB | FDL_FCV)) {
         responder->remembers = true;
-        responder->master = request->sa;
-        responder->fcb = request->fc & FDL_FCB;
+        responder->request = key_of(request);
         reply = &responder->remembered;
     }
     encode(reply, request, answer);

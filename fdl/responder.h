@@ -17,13 +17,24 @@ struct fdl_reply {
     uint8_t wire[FDL_MAX_FRAME];
 };
 
+/* What a retry has in common with its request. Some masters put newer outputs into it. */
+struct fdl_request_key {
+    uint8_t master, fcb;
+    bool is_srd;
+    int dsap, ssap;
+    size_t len;
+};
+
 /* All zeros is a responder that remembers no request. */
 struct fdl_responder {
     bool remembers;
-    uint8_t master, fcb;
+    struct fdl_request_key request;
     struct fdl_reply remembered;
     struct fdl_reply passing; /* to requests outside the FCB sequence */
 };
+
+/* Whether REQUEST is like the last one, as a retry or as a first request that is made again. */
+bool fdl_responder_has_seen(const struct fdl_responder *responder, const struct fdl_frame *request);
 
 /* The reply given before, if REQUEST is a retry and must not be executed again; else NULL. */
 const struct fdl_reply *fdl_responder_repeat(const struct fdl_responder *responder,

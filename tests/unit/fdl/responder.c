@@ -90,11 +90,33 @@ Test(fdl_responder, a_retry_gets_the_same_reply_and_is_not_executed)
     vbus_ask("<08 02 5D B1 B2 B3>", "<02 08 08 11 22>");
     STATION->inputs[0] = 0x01;
     vbus_ask("<08 02 5D C1 C2 C3>", "<02 08 08 11 22>");
-    vbus_ask("<88 82 5C 3C 3E>", "<02 08 08 11 22>");
+    vbus_ask("<08 02 5C C1 C2 C3>", "<02 08 08 11 22>");
     vbus_expect_outputs("B1 B2 B3");
     cr_assert_eq(vbus.bus.link.traffic.retries, 2);
     vbus_ask("<08 02 7D C1 C2 C3>", "<02 08 08 01 22>");
     vbus_expect_outputs("C1 C2 C3");
+}
+
+/* A master that gives a station up should start the FCB anew, but not all do. */
+Test(fdl_responder, a_request_for_another_service_is_no_retry)
+{
+    vbus_ask("<08 02 5D B1 B2 B3>", "<02 08 08 11 22>");
+    vbus_ask("<88 82 5D 3C 3E>", "<82 88 08 3E 3C 00 0C 00 02 D9 50>");
+    vbus_ask("<88 82 5D 3B 3E>", "<82 88 08 3E 3B 11 22>");
+    vbus_ask("<88 82 5D 3D 3E" VBUS_PRM ">", "E5");
+    vbus_ask("<88 82 5D 3E 3E" VBUS_CFG ">", "E5");
+    cr_assert_eq(STATION->cfg_calls, 2);
+    vbus_ask("<08 02 55 C1 C2 C3>", "(02 08 03)");
+    vbus_ask("<08 02 5D C1 C2 C3>", "<02 08 08 11 22>");
+    vbus_expect_outputs("C1 C2 C3");
+    cr_assert_eq(vbus.bus.link.traffic.retries, 0);
+}
+
+Test(fdl_responder, nor_is_a_fail_safe_telegram_after_outputs)
+{
+    vbus_ask("<08 02 5D B1 B2 B3>", "<02 08 08 11 22>");
+    vbus_send("(08 02 5D)");
+    vbus_expect_outputs(NULL);
 }
 
 Test(fdl_responder, a_first_request_is_always_executed_and_can_be_retried)
