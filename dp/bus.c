@@ -170,12 +170,13 @@ void dp_bus_close(struct dp_bus *bus, const char *why)
 
 void dp_bus_receive(struct dp_bus *bus, struct line_input input, nanos now)
 {
-    struct fdl_frame request;
+    struct fdl_frame frame;
 
     expire(bus, now);
-    fdl_link_receive(&bus->link, input.len, now);
-    while (fdl_link_next_request(&bus->link, &input, &request))
-        serve(bus, &request, now);
+    fdl_link_receive(&bus->link, input, now);
+    while (fdl_link_next_frame(&bus->link, &input, &frame))
+        if (fdl_is_request(&frame))
+            serve(bus, &frame, now);
 }
 
 void dp_bus_idle(struct dp_bus *bus, nanos quiet_at, nanos now)

@@ -84,6 +84,12 @@ static inline bool fdl_is_checked(const struct fdl_frame *frame)
     return frame->sd != FDL_SD4 && frame->sd != FDL_SC;
 }
 
+/* No DP service sets bit 7 of the function code. */
+static inline bool fdl_is_request(const struct fdl_frame *frame)
+{
+    return (frame->fc & 0xC0) == FDL_REQUEST;
+}
+
 static inline bool fdl_is_srd(const struct fdl_frame *request)
 {
     return (request->fc & FDL_FUNCTION) == FDL_SRD_LOW ||

@@ -7,9 +7,11 @@
 #define ACTIVE_FOR MS(1000)
 #define SILENT_WATCH MS(100)
 #define LEAST_WATCH US(250)
+#define STRAY_MEMORY MS(2000)
 
 enum {
-    MAX_BATCH = 64,     /* the most characters that a port collects: one USB packet */
+    USB_BATCH = 64,     /* the most characters that a port without DMA collects */
+    DMA_BATCH = 1024,   /* and the most that one with DMA does */
     GAP_LOOK_BITS = 22, /* less than Tsyn, so that this much doubt cannot make up a gap */
 };
 
@@ -58,12 +60,16 @@ static void enter_rate(struct fdl_link *link, nanos now)
 
     nanos held_back = link->timing.latency + bits(link, link->timing.fifo_bits);
 
-    link->gap = bits(link, FDL_TSYN) + held_back;
-    link->patience = later(slot, link->gap) + wire_time(link, MAX_BATCH);
+    link->receiver.pauses.certain = bits(link, FDL_TSYN) + held_back;
+    link->receiver.pauses.probable =
+        bits(link, FDL_TSYN) +
+        earlier(link->timing.latency, link->timing.response - link->timing.latency);
     link->budget = slot - held_back;
     link->leeway = leeway(link, FDL_MIN_TSDR);
     link->received_at = link->looked_at = now;
+    link->full_read = true;
     link->pending = NULL;
+    link->asked = FDL_BROADCAST;
     fdl_receiver_restart(&link->receiver, false);
 }
 
@@ -106,31 +112,34 @@ static void withhold(struct fdl_link *link, const char *why, nanos now)
  */
 static void drop_stale_min_tsdr(struct fdl_link *link, nanos now)
 {
-    if (!link->pending || now - link->arrived_after >= bits(link, *link->min_tsdr))
+    if (now - link->arrived_after >= bits(link, *link->min_tsdr))
         return;
     *link->min_tsdr = FDL_MIN_TSDR;
     link->leeway = leeway(link, FDL_MIN_TSDR);
 }
 
-/*
- * A port's FIFO also makes us wait, but then hands over enough bytes to account for the time. They
- * count as having come soon after the last look, since we may have been slow to fetch them.
- */
-static void note_silence(struct fdl_link *link, size_t len, nanos now)
+static bool is_traffic(struct line_input input)
 {
-    nanos arrival = earlier(now, link->looked_at + bits(link, GAP_LOOK_BITS));
-    nanos silence = earlier(link->looked_at, arrival - wire_time(link, len)) - link->received_at;
-
-    if (silence >= link->gap)
-        fdl_receiver_gap(&link->receiver);
+    return input.len > fdl_count_strays(input);
 }
 
-void fdl_link_receive(struct fdl_link *link, size_t len, nanos now)
+/* The bytes count as having come soon after the last look, since we may have been slow. */
+static struct fdl_silence silence_before(const struct fdl_link *link, size_t len, nanos now)
 {
-    if (link->looked_at > link->received_at)
-        note_silence(link, min_size(len, MAX_BATCH), now);
-    drop_stale_min_tsdr(link, now);
+    nanos most = now - link->received_at - wire_time(link, len);
+    nanos doubt = later(now - link->looked_at - bits(link, GAP_LOOK_BITS), 0);
+
+    return (struct fdl_silence){most - doubt, most};
+}
+
+void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now)
+{
+    fdl_receiver_begin(&link->receiver, silence_before(link, input.len, now));
+    if (link->pending && is_traffic(input))
+        drop_stale_min_tsdr(link, now);
+    link->absent_at = link->looked_at;
     link->arrived_after = later(link->looked_at, earlier(now, link->look_by) - link->leeway);
+    link->full_read = input.len > USB_BATCH;
     link->received_at = link->looked_at = link->traffic.byte_at = now;
     fdl_baud_bytes(&link->baud, now);
 }
@@ -169,11 +178,24 @@ static void count_frame(struct fdl_link *link, const struct fdl_frame *frame)
         traffic->asked_at[frame->da] = link->received_at;
 }
 
-static void tap_damage(struct fdl_link *link)
+/* At a wrong rate everything is damaged, so nothing counts during the search. */
+static void count_noise(struct fdl_link *link, enum fdl_found found)
 {
-    if (link->tapped_damage != link->receiver.damaged_frames)
+    struct fdl_traffic *traffic = &link->traffic;
+
+    if (link->baud.searching)
+        return;
+    if (found == FDL_FOUND_DAMAGE) {
+        traffic->damaged++;
+        link->asked = FDL_BROADCAST;
         tap(link, FDL_TAP_DAMAGED, NULL, 0, link->received_at);
-    link->tapped_damage = link->receiver.damaged_frames;
+        return;
+    }
+    if (link->received_at - traffic->stray_at > STRAY_MEMORY)
+        traffic->recent_strays = 0;
+    traffic->strays++;
+    traffic->recent_strays++;
+    traffic->stray_at = link->received_at;
 }
 
 /* Also called after each read, since endless noise leaves no idle moment. */
@@ -193,23 +215,46 @@ static void step_search(struct fdl_link *link, nanos now)
     enter_rate(link, now);
 }
 
-bool fdl_link_next_request(struct fdl_link *link, struct line_input *input,
-                           struct fdl_frame *request)
+/* An SC has no addresses, so it is taken to come from whoever was asked just before. */
+static void follow_dialogue(struct fdl_link *link, struct fdl_frame *frame)
+{
+    if (frame->sd == FDL_SC)
+        frame->sa = link->asked;
+    link->asked = fdl_is_request(frame) && !fdl_is_sdn(frame) ? frame->da : FDL_BROADCAST;
+}
+
+static bool take_frame(struct fdl_link *link, enum fdl_found found, struct fdl_frame *frame)
+{
+    if (is_echo(link, frame) || (found == FDL_FOUND_LOOKALIKE && !fdl_is_checked(frame)))
+        return false;
+    count_frame(link, frame);
+    if (found == FDL_FOUND_LOOKALIKE)
+        return false;
+    follow_dialogue(link, frame);
+    return frame->sd != FDL_SD4 && frame->sa != FDL_BROADCAST;
+}
+
+/* A master waits its slot time for us. If it has gone on within one read, we have overslept. */
+static void give_way(struct fdl_link *link, const struct line_input *input)
+{
+    if (!is_traffic(*input) && !is_traffic(fdl_receiver_held(&link->receiver)))
+        return;
+    withhold(link, "later traffic had overtaken the request", link->received_at);
+    link->arrived_after = link->absent_at;
+}
+
+bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct fdl_frame *frame)
 {
     enum fdl_found found;
 
-    if (link->pending && (input->len > 0 || fdl_receiver_holds_bytes(&link->receiver)))
-        withhold(link, "later traffic had overtaken the request", link->received_at);
-    while ((found = fdl_receiver_next(&link->receiver, input, request)) != FDL_FOUND_NOTHING) {
-        tap_damage(link);
-        if (is_echo(link, request) || (found == FDL_FOUND_LOOKALIKE && !fdl_is_checked(request)))
-            continue;
-        count_frame(link, request);
-        if (found == FDL_FOUND_FRAME && (request->fc & 0xC0) == FDL_REQUEST &&
-            request->sa != FDL_BROADCAST)
+    if (link->pending)
+        give_way(link, input);
+    while ((found = fdl_receiver_next(&link->receiver, input, frame)) != FDL_FOUND_NOTHING) {
+        if (found == FDL_FOUND_DAMAGE || found == FDL_FOUND_STRAY)
+            count_noise(link, found);
+        else if (take_frame(link, found, frame))
             return true;
     }
-    tap_damage(link);
     step_search(link, link->received_at);
     return false;
 }
@@ -229,15 +274,30 @@ void fdl_link_reply(struct fdl_link *link, const struct fdl_reply *reply, unsign
 
 static bool wants_gap(const struct fdl_link *link)
 {
-    return !link->receiver.synchronised || fdl_receiver_holds_bytes(&link->receiver);
+    return !link->receiver.synchronised || fdl_receiver_held(&link->receiver).len > 0;
+}
+
+/*
+ * The silence after which no more of a frame can come. A DMA buffer fills for as long as the line
+ * never pauses for the port's time-out, so each of its characters may take that much longer.
+ */
+static nanos patience(const struct fdl_link *link)
+{
+    nanos pause =
+        later(fdl_slot_time(&link->timing, link->baud.rate), link->receiver.pauses.certain);
+
+    if (link->full_read && link->timing.paced)
+        return pause + bits(link, DMA_BATCH * ((size_t)FDL_CHAR_BITS + FDL_LONGEST_FIFO_BITS));
+    return pause + wire_time(link, USB_BATCH);
 }
 
 void fdl_link_idle(struct fdl_link *link, nanos quiet_at)
 {
     link->looked_at = later(link->looked_at, quiet_at);
-    if (wants_gap(link) && link->looked_at - link->received_at >= link->patience) {
+    if (wants_gap(link) && link->looked_at - link->received_at >= patience(link)) {
+        if (link->receiver.synchronised)
+            count_noise(link, FDL_FOUND_DAMAGE);
         fdl_receiver_restart(&link->receiver, true);
-        tap_damage(link);
     }
     step_search(link, link->looked_at);
 }
@@ -255,20 +315,22 @@ const struct fdl_reply *fdl_link_due(struct fdl_link *link, nanos now)
     tap(link, FDL_TAP_SENT, reply->wire, reply->len, now);
     link->traffic.replies++;
     link->pending = NULL;
+    link->asked = FDL_BROADCAST;
     link->unechoed = reply;
     return reply;
 }
 
-/* Looks come often for as long as the silence could still be a port's FIFO filling. */
+/* Looks come often for as long as the silence could still be a port collecting a telegram. */
 static nanos next_look_for_gap(const struct fdl_link *link)
 {
-    nanos gap_at = link->received_at + link->gap;
+    const struct fdl_pauses *pauses = &link->receiver.pauses;
+    nanos silence = link->looked_at - link->received_at;
 
-    if (link->looked_at < gap_at)
-        return gap_at;
-    if (link->looked_at < gap_at + wire_time(link, MAX_BATCH))
+    if (silence < pauses->probable && pauses->count == 0)
+        return link->received_at + pauses->probable;
+    if (silence < pauses->certain + wire_time(link, FDL_MAX_FRAME))
         return link->looked_at + later(bits(link, GAP_LOOK_BITS), LEAST_WATCH);
-    return link->received_at + link->patience;
+    return link->received_at + patience(link);
 }
 
 nanos fdl_link_deadline(struct fdl_link *link)

@@ -41,7 +41,9 @@ struct fdl_tap {
 /* Times are those of the latest occasion, and 0 if there was none. */
 struct fdl_traffic {
     uint64_t frames, requests, replies, retries, withheld;
-    nanos byte_at, frame_at;
+    uint64_t damaged, strays; /* frames and characters, once the rate is known */
+    unsigned recent_strays;   /* since the last 2 s without one */
+    nanos byte_at, frame_at, stray_at;
     nanos heard_at[FDL_BROADCAST + 1]; /* by sender */
     nanos asked_at[FDL_BROADCAST + 1]; /* by whom a master asked for data */
 };
@@ -54,23 +56,23 @@ struct fdl_link {
     struct fdl_receiver receiver;
     struct fdl_traffic traffic;
     unsigned reported_baud;
-    uint32_t tapped_damage;
 
     /* For the present rate. */
-    nanos bit_ps;   /* a bit time in picoseconds */
-    nanos gap;      /* the silence that proves an idle line */
-    nanos patience; /* the silence after which no more of a frame can come */
-    nanos budget;   /* from a request's arrival here to the last moment for its reply */
-    nanos leeway;   /* how old a request is taken to be, unless we overslept */
+    nanos bit_ps; /* a bit time in picoseconds */
+    nanos budget; /* from a request's arrival here to the last moment for its reply */
+    nanos leeway; /* how old a request is taken to be, unless we overslept */
 
     nanos received_at; /* the last bytes, or the last change of rate */
     nanos looked_at;   /* the last moment at which nothing more was there */
     nanos look_by;
-    nanos arrived_after; /* the bytes in hand */
+    nanos arrived_after; /* the bytes in hand, unless we overslept unawares */
+    nanos absent_at;     /* the last moment at which they were not there */
+    bool full_read;      /* they may have filled a DMA buffer, and so end amid a telegram */
 
     const struct fdl_reply *pending;
     unsigned *min_tsdr; /* of its station */
     nanos reply_at, reply_by;
+    uint8_t asked;                    /* the station whose turn it is to reply, if not ours */
     const struct fdl_reply *unechoed; /* just sent; some adapters hand it back */
 };
 
@@ -81,10 +83,13 @@ void fdl_link_init(struct fdl_link *link, const struct fdl_timing *timing, struc
 void fdl_link_open(struct fdl_link *link, unsigned usable, nanos now);
 void fdl_link_close(struct fdl_link *link);
 
-/* Bytes have been read. Then call fdl_link_next_request() until it returns false. */
-void fdl_link_receive(struct fdl_link *link, size_t len, nanos now);
-bool fdl_link_next_request(struct fdl_link *link, struct line_input *input,
-                           struct fdl_frame *request);
+/*
+ * INPUT has been read. Then call fdl_link_next_frame() until it returns false. It gives the frames
+ * of other stations that are sure to be telegrams, tokens aside. An SC gets the SA of whoever was
+ * asked, or FDL_BROADCAST.
+ */
+void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now);
+bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct fdl_frame *frame);
 
 /*
  * Schedules the REPLY to the last request. It must stay as it is until the next one. The station's

@@ -3,141 +3,171 @@
 
 #include <string.h>
 
-static void drop(struct fdl_receiver *receiver, size_t count)
-{
-    receiver->held_len -= count;
-    memmove(receiver->held, receiver->held + count, receiver->held_len);
-    memmove(receiver->after_gap, receiver->after_gap + count, receiver->held_len + 1);
-    receiver->returned = 0;
-}
-
-/* Throws COUNT held bytes away as the remains of a frame. */
-static void discard(struct fdl_receiver *receiver, size_t count, bool synchronised)
-{
-    if (receiver->synchronised && count > 0)
-        receiver->damaged_frames++;
-    receiver->synchronised = synchronised;
-    receiver->chain = 0;
-    drop(receiver, count);
-}
-
 void fdl_receiver_restart(struct fdl_receiver *receiver, bool synchronised)
 {
-    drop(receiver, receiver->returned);
-    discard(receiver, receiver->held_len, synchronised);
+    receiver->synchronised = synchronised;
+    receiver->chain = receiver->strays = receiver->first = receiver->end = 0;
+    receiver->pauses.count = 0;
 }
 
-/*
- * A gap within a frame is either a stall of ours or the frame's end. Both readings stay open, and
- * a checksum decides. A token has none, so it cannot wait for that.
- */
-void fdl_receiver_gap(struct fdl_receiver *receiver)
+void fdl_receiver_begin(struct fdl_receiver *receiver, struct fdl_silence silence)
 {
-    drop(receiver, receiver->returned);
-    if (!receiver->synchronised || receiver->held_len == 0 || receiver->held[0] == FDL_SD4)
-        fdl_receiver_restart(receiver, true);
-    else
-        receiver->after_gap[receiver->held_len] = true;
+    receiver->silence = silence;
+    fdl_pauses_note(&receiver->pauses, receiver->end, silence);
 }
 
-/* The first gap after offset FROM, or 0. */
-static size_t next_gap(const struct fdl_receiver *receiver, size_t from)
+static struct fdl_window window_of(const struct fdl_receiver *receiver, bool complete)
 {
-    const bool *gap = memchr(receiver->after_gap + from + 1, true, receiver->held_len - from);
-
-    return gap ? (size_t)(gap - receiver->after_gap) : 0;
+    return (struct fdl_window){
+        {receiver->bytes, receiver->damaged, receiver->end}, receiver->first, complete};
 }
 
-static bool are_whole_frames(const uint8_t *bytes, size_t len)
+/* What is held is less than a frame, so it stays. */
+static void forget_oldest(struct fdl_receiver *receiver)
 {
-    struct fdl_frame frame;
-    bool checked = false;
+    size_t count = receiver->end - FDL_HISTORY;
 
-    for (; len > 0; bytes += frame.wire_len, len -= frame.wire_len) {
-        if (fdl_decode(bytes, len, &frame) != FDL_WHOLE)
-            return false;
-        checked = checked || fdl_is_checked(&frame);
-    }
-    return checked;
+    memmove(receiver->bytes, receiver->bytes + count, FDL_HISTORY);
+    memmove(receiver->damaged, receiver->damaged + count, FDL_HISTORY);
+    receiver->first -= count;
+    receiver->end -= count;
+    fdl_pauses_shift(&receiver->pauses, count);
 }
 
-/*
- * Where, after a gap, whole frames show that the one before them was cut short; or 0. With any
- * other bytes behind them, they may be that frame's payload, and the gap a stall of ours.
- */
-static size_t fresh_start(const struct fdl_receiver *receiver)
+static void take_in(struct fdl_receiver *receiver, struct line_input *input)
 {
-    for (size_t at = next_gap(receiver, 0); at > 0; at = next_gap(receiver, at))
-        if (are_whole_frames(receiver->held + at, receiver->held_len - at))
-            return at;
-    return 0;
-}
+    if (receiver->end + input->len > FDL_WINDOW && receiver->end > FDL_HISTORY)
+        forget_oldest(receiver);
 
-static bool decode_held(struct fdl_receiver *receiver, bool has_all, struct fdl_frame *frame)
-{
-    while (receiver->held_len > 0) {
-        enum fdl_decoding decoding = fdl_decode(receiver->held, receiver->held_len, frame);
+    size_t count = min_size(input->len, FDL_WINDOW - receiver->end);
 
-        if (decoding == FDL_WHOLE)
-            return true;
-
-        size_t start = decoding == FDL_INVALID ? next_gap(receiver, 0)
-                       : has_all               ? fresh_start(receiver)
-                                               : 0;
-
-        if (start > 0)
-            discard(receiver, start, true);
-        else if (decoding == FDL_INVALID)
-            discard(receiver, 1, false);
-        else
-            break;
-    }
-    return false;
-}
-
-static void advance(struct line_input *input, size_t count)
-{
-    input->bytes += count;
-    input->len -= count;
+    memcpy(receiver->bytes + receiver->end, input->bytes, count);
     if (input->damaged)
-        input->damaged += count;
+        memcpy(receiver->damaged + receiver->end, input->damaged, count);
+    else
+        memset(receiver->damaged + receiver->end, false, count);
+    receiver->end += count;
+    *input = fdl_after(*input, count);
+
+    struct fdl_window window = window_of(receiver, input->len == 0);
+
+    fdl_pauses_weigh(&receiver->pauses, &window, receiver->silence);
 }
 
-static void hold_byte(struct fdl_receiver *receiver, struct line_input *input)
+static void resume_at(struct fdl_receiver *receiver, size_t start)
 {
-    receiver->held[receiver->held_len++] = input->bytes[0];
-    receiver->after_gap[receiver->held_len] = false;
-    if (input->damaged && input->damaged[0])
-        discard(receiver, receiver->held_len, false);
-    advance(input, 1);
+    receiver->synchronised = true;
+    receiver->first = start;
+    receiver->strays = receiver->pauses.count = 0;
 }
 
-static enum fdl_found judge(struct fdl_receiver *receiver, const struct fdl_frame *frame)
+static enum fdl_found lose_step(struct fdl_receiver *receiver)
 {
-    if (receiver->synchronised)
+    receiver->synchronised = false;
+    receiver->chain = 0;
+    receiver->first++;
+    return FDL_FOUND_DAMAGE;
+}
+
+static bool resumes(struct fdl_receiver *receiver, bool complete)
+{
+    struct fdl_window window = window_of(receiver, complete);
+    size_t start;
+
+    if (!fdl_pauses_find_start(&receiver->pauses, &window, &start))
+        return false;
+    resume_at(receiver, start);
+    return true;
+}
+
+/* A break that swallows a telegram's header also reads as one 00. Then more payload follows. */
+static bool is_followed_by_junk(struct line_input held, const struct fdl_frame *frame)
+{
+    struct line_input rest = fdl_after(held, frame->wire_len);
+    struct fdl_frame next;
+
+    return fdl_decode_input(fdl_after(rest, fdl_count_strays(rest)), &next) == FDL_INVALID;
+}
+
+static enum fdl_found pass_damage(struct fdl_receiver *receiver, struct line_input held)
+{
+    /* A stray character may be a damaged start delimiter, and the header then no header. */
+    size_t len = receiver->strays == 0 ? fdl_declared_length(held) : 0;
+
+    if (len > held.len)
+        return FDL_FOUND_NOTHING;
+    if (len == 0 || !fdl_ends_as_declared(held, len))
+        return lose_step(receiver);
+    receiver->first += len;
+    return FDL_FOUND_DAMAGE;
+}
+
+static enum fdl_found next_in_step(struct fdl_receiver *receiver, bool complete,
+                                   struct fdl_frame *frame)
+{
+    struct line_input held = fdl_receiver_held(receiver);
+    enum fdl_decoding decoding = fdl_decode_input(held, frame);
+
+    if (decoding == FDL_WHOLE) {
+        if (receiver->strays > 0 && is_followed_by_junk(held, frame))
+            return lose_step(receiver);
+        receiver->first += frame->wire_len;
+        receiver->strays = 0;
+        if (fdl_is_checked(frame))
+            receiver->pauses.count = 0;
         return FDL_FOUND_FRAME;
+    }
+    if (fdl_count_strays(held) > 0 && receiver->strays < FDL_MAX_STRAYS) {
+        receiver->first++;
+        receiver->strays++;
+        return FDL_FOUND_STRAY;
+    }
+    if (resumes(receiver, complete))
+        return FDL_FOUND_DAMAGE;
+    return decoding == FDL_INVALID ? pass_damage(receiver, held) : FDL_FOUND_NOTHING;
+}
+
+static enum fdl_found next_out_of_step(struct fdl_receiver *receiver, struct fdl_frame *frame)
+{
+    enum fdl_decoding decoding;
+
+    while ((decoding = fdl_decode_input(fdl_receiver_held(receiver), frame)) == FDL_INVALID) {
+        receiver->first++;
+        receiver->chain = 0;
+    }
+    if (decoding == FDL_INCOMPLETE)
+        return FDL_FOUND_NOTHING;
+    receiver->first += frame->wire_len;
     receiver->chain += frame->wire_len;
-    receiver->synchronised = receiver->chain > FDL_MAX_FRAME;
+    if (receiver->chain > FDL_MAX_FRAME)
+        resume_at(receiver, receiver->first);
     return FDL_FOUND_LOOKALIKE;
+}
+
+static enum fdl_found next_held(struct fdl_receiver *receiver, bool complete,
+                                struct fdl_frame *frame)
+{
+    if (receiver->first == receiver->end)
+        return FDL_FOUND_NOTHING;
+    if (receiver->synchronised || resumes(receiver, complete))
+        return next_in_step(receiver, complete, frame);
+    return next_out_of_step(receiver, frame);
 }
 
 enum fdl_found fdl_receiver_next(struct fdl_receiver *receiver, struct line_input *input,
                                  struct fdl_frame *frame)
 {
-    if (receiver->returned > 0)
-        drop(receiver, receiver->returned);
+    enum fdl_found found;
 
     /* Most reads hold whole frames, which need no copying. */
-    if (receiver->held_len == 0 && !input->damaged &&
-        fdl_decode(input->bytes, input->len, frame) == FDL_WHOLE) {
-        advance(input, frame->wire_len);
-        return judge(receiver, frame);
+    if (receiver->synchronised && receiver->first == receiver->end && receiver->strays == 0 &&
+        fdl_decode_input(*input, frame) == FDL_WHOLE) {
+        *input = fdl_after(*input, frame->wire_len);
+        fdl_receiver_restart(receiver, true);
+        return FDL_FOUND_FRAME;
     }
-    while (!decode_held(receiver, input->len == 0, frame)) {
-        if (input->len == 0)
-            return FDL_FOUND_NOTHING;
-        hold_byte(receiver, input);
-    }
-    receiver->returned = frame->wire_len;
-    return judge(receiver, frame);
+    while ((found = next_held(receiver, input->len == 0, frame)) == FDL_FOUND_NOTHING &&
+           input->len > 0)
+        take_in(receiver, input);
+    return found;
 }

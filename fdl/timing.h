@@ -12,8 +12,9 @@ enum {
     FDL_CHAR_BITS = 11,
     FDL_TSYN = 33,
     FDL_MIN_TSDR = 11,
-    FDL_SLOT_MARGIN = 15, /* masters want Tslot >= MaxTsdr + 15 */
-    FDL_MAX_SLOT = 16383, /* the longest slot time that STEP 7 takes */
+    FDL_LONGEST_FIFO_BITS = 88, /* the longest receive time-out of the usual UARTs: the i.MX's */
+    FDL_SLOT_MARGIN = 15,       /* masters want Tslot >= MaxTsdr + 15 */
+    FDL_MAX_SLOT = 16383,       /* the longest slot time that STEP 7 takes */
 };
 
 struct fdl_rate {

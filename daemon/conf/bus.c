@@ -7,7 +7,6 @@
 enum {
     UART_RESPONSE_US = 2000,
     USB_RESPONSE_US = 8000,
-    UART_FIFO_BITS = 88,  /* the longest receive time-out of the usual UARTs: the i.MX's */
     DEFAULT_PRIORITY = 40 /* below the kernel's interrupt threads, which bring the bytes */
 };
 
@@ -41,7 +40,7 @@ struct fdl_timing conf_timing(const struct bus_conf *bus, enum port_kind kind)
     return (struct fdl_timing){
         .response = response,
         .latency = bus->latency_us == CONF_UNSET ? response / 2 : US(bus->latency_us),
-        .fifo_bits = kind == PORT_UART && !given ? UART_FIFO_BITS : 0,
+        .fifo_bits = kind == PORT_UART && !given ? FDL_LONGEST_FIFO_BITS : 0,
         .slot_bits = bus->slot_time_bits,
         .least_slot = kind == PORT_PTY && !given && !bus->slot_time_bits ? PTY_LEAST_SLOT : 0,
         .paced = kind != PORT_PTY,

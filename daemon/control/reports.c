@@ -58,7 +58,8 @@ static json_t *report_counters(const struct bus_snapshot *bus)
     put_integer(object, "requests", bus->traffic.requests);
     put_integer(object, "replies", bus->traffic.replies);
     put_integer(object, "retries", bus->traffic.retries);
-    put_integer(object, "damaged_frames", bus->damaged_frames);
+    put_integer(object, "damaged_frames", bus->traffic.damaged);
+    put_integer(object, "stray_characters", bus->traffic.strays);
     put_integer(object, "withheld_replies", bus->traffic.withheld);
     return object;
 }

@@ -32,7 +32,6 @@ void bus_thread_post_snapshot(struct bus_thread *thread, nanos now)
     snapshot->taken_at = now;
     snapshot->port_open = thread->worker.port != NULL;
     snapshot->baud = link->baud.rate && !link->baud.searching ? link->baud.rate->baud : 0;
-    snapshot->damaged_frames = link->receiver.damaged_frames;
     snapshot->traffic = link->traffic;
     snapshot->latency = thread->latency;
     for (size_t i = 0; i < thread->bus.count; i++)

@@ -16,7 +16,6 @@ struct bus_snapshot {
     nanos taken_at;
     bool port_open;
     unsigned baud; /* 0 during the search */
-    uint32_t damaged_frames;
     struct fdl_traffic traffic;
     struct latency latency;
     struct dp_status stations[DP_MAX_STATIONS];

@@ -1,23 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tests/unit/dp/vbus.h"
 
+#include <stdio.h>
 #include <string.h>
+
+#include "daemon/conf/conf.h"
 
 struct vbus vbus;
 
-/* Passing assertions are slow in Criterion, and these run at every step. */
-#define DEMAND(condition, ...) ((condition) ? (void)0 : ({ cr_assert_fail(__VA_ARGS__); }))
-
-static struct {
-    struct character {
-        uint8_t byte;
-        bool damaged;
-        nanos readable_at;
-    } ring[4096];
-    size_t put, taken;
-    nanos free_at;
-    uint32_t noise;
-} wire;
+static nanos wire_free_at;
 
 static struct {
     bool awaiting;
@@ -36,54 +27,30 @@ nanos vbus_bits(unsigned count)
     return (nanos)count * 1000000000 / vbus.baud;
 }
 
-static void transmit(const uint8_t *bytes, const bool *damaged, size_t len)
+/* The receiver's own doing: the master sees nothing of it. */
+static void float_at(nanos start)
 {
-    for (size_t i = 0; i < len; i++) {
-        size_t full = (i / vbus.batch + 1) * vbus.batch;
-        size_t bits = full <= len ? full * 11 : len * 11 + vbus.fifo_bits;
+    static const uint8_t zero = 0;
 
-        wire.ring[wire.put++ % COUNT(wire.ring)] = (struct character){
-            bytes[i], damaged && damaged[i], vbus.now + vbus_bits((unsigned)bits) + vbus.latency};
-    }
-}
-
-static nanos next_readable(void)
-{
-    return wire.taken < wire.put ? wire.ring[wire.taken % COUNT(wire.ring)].readable_at : NEVER;
-}
-
-static struct line_input read_port(void)
-{
-    static uint8_t bytes[COUNT(wire.ring)];
-    static bool damaged[COUNT(wire.ring)];
-    struct line_input input = {.bytes = bytes};
-
-    for (; next_readable() <= vbus.now; input.len++) {
-        struct character got = wire.ring[wire.taken++ % COUNT(wire.ring)];
-
-        if (vbus.bus.link.baud.rate->baud != vbus.baud) {
-            wire.noise = wire.noise * 1664525 + 1013904223;
-            got = (struct character){.byte = wire.noise >> 24, .damaged = wire.noise >> 23 & 1};
-        }
-        bytes[input.len] = got.byte;
-        damaged[input.len] = got.damaged;
-        input.damaged = got.damaged ? damaged : input.damaged;
-    }
-    return input;
+    vport_put(&vbus.port, vbus.baud, start, (struct line_input){&zero, &vbus.floats.as_break, 1});
 }
 
 static void judge(const struct fdl_reply *reply)
 {
-    vbus.tsdr = vbus.now - referee.request_end;
+    nanos start = vbus.now + vbus.port.send_latency;
+
+    vbus.tsdr = start - referee.request_end;
     DEMAND(referee.awaiting, "an unasked reply, starting with %02X", reply->wire[0]);
     DEMAND(vbus.bus.link.baud.rate->baud == vbus.baud, "a reply at the wrong rate");
     DEMAND(vbus.tsdr >= vbus_bits(vbus.min_tsdr), "an early reply");
     DEMAND(vbus.tsdr <= vbus_bits(vbus.slot), "a late reply");
     referee.awaiting = false;
     referee.reply = *reply;
-    wire.free_at = vbus.now + vbus_bits(11 * (unsigned)reply->len);
+    wire_free_at = start + vbus_bits(11 * (unsigned)reply->len);
     if (vbus.echo)
-        transmit(reply->wire, NULL, reply->len);
+        vport_put(&vbus.port, vbus.baud, start, (struct line_input){reply->wire, NULL, reply->len});
+    if (vbus.floats.after_replies)
+        float_at(wire_free_at);
 }
 
 static void read_journal(void)
@@ -103,9 +70,9 @@ static void wake_up(void)
     struct line_input input = {0};
 
     if (vbus.bus.link.baud.rate)
-        input = read_port();
+        input = vport_read(vbus.now, vbus.bus.link.baud.rate->baud != vbus.baud);
     else
-        wire.taken = wire.put;
+        vport_flush();
     vbus.wakeups++;
     if (input.len > 0)
         dp_bus_receive(&vbus.bus, input, vbus.now);
@@ -121,7 +88,7 @@ static void wake_up(void)
 static void run_until(nanos end, bool or_reply)
 {
     for (unsigned spins = 0; !or_reply || referee.awaiting;) {
-        nanos wake = earlier(dp_bus_deadline(&vbus.bus), next_readable());
+        nanos wake = earlier(dp_bus_deadline(&vbus.bus), vport_readable_at());
 
         wake = later(wake, vbus.now);
         if (wake >= vbus.stalled_from)
@@ -145,17 +112,25 @@ void vbus_wait(nanos time)
 
 void vbus_put(const struct vbytes *bytes, size_t from, size_t to)
 {
-    transmit(bytes->at + from, bytes->damaged + from, to - from);
-    wire.free_at = referee.request_end = vbus.now + vbus_bits(11 * (unsigned)(to - from));
-    run_until(wire.free_at, false);
+    vport_put(&vbus.port, vbus.baud, vbus.now,
+              (struct line_input){bytes->at + from, bytes->damaged + from, to - from});
+    wire_free_at = referee.request_end = vbus.now + vbus_bits(11 * (unsigned)(to - from));
+    if (vbus.floats.after_others)
+        float_at(wire_free_at);
+    run_until(wire_free_at, false);
+}
+
+void vbus_put_after(unsigned idle_bits, const struct vbytes *bytes)
+{
+    run_until(wire_free_at + vbus_bits(idle_bits), false);
+    vbus_put(bytes, 0, bytes->len);
 }
 
 void vbus_send(const char *bytes)
 {
     struct vbytes parsed = vbytes("%s", bytes);
 
-    run_until(wire.free_at + vbus_bits(33), false);
-    vbus_put(&parsed, 0, parsed.len);
+    vbus_put_after(33, &parsed);
 }
 
 static bool take_reply(void)
@@ -164,7 +139,7 @@ static bool take_reply(void)
     referee.reply.len = 0;
     run_until(referee.request_end + vbus_bits(vbus.slot), true);
     referee.awaiting = false;
-    run_until(wire.free_at, false);
+    run_until(wire_free_at, false);
     return referee.reply.len > 0;
 }
 
@@ -172,6 +147,14 @@ void vbus_await(const char *reply)
 {
     take_reply();
     vbytes_expect("the reply", referee.reply.wire, referee.reply.len, reply);
+}
+
+bool vbus_answered(const char *reply)
+{
+    if (!take_reply())
+        return false;
+    vbytes_expect("the reply", referee.reply.wire, referee.reply.len, reply);
+    return true;
 }
 
 bool vbus_try(const char *request, const char *reply)
@@ -215,8 +198,8 @@ void vbus_start(struct fdl_timing timing, unsigned usable)
     vbus.baud = timing.fixed_baud ? timing.fixed_baud : 19200;
     vbus.min_tsdr = 11;
     vbus.slot = 100;
-    vbus.batch = 1;
-    wire.taken = wire.put;
+    vbus.port = (struct vport){.batch = 1};
+    vport_flush();
     journal.count = 0;
     events_init(&journal.queue);
     dp_jobs_init(&vbus.jobs);
@@ -224,6 +207,39 @@ void vbus_start(struct fdl_timing timing, unsigned usable)
     dp_bus_init(&vbus.bus, &timing, &journal.queue, &vbus.tap, &vbus.jobs);
     dp_bus_open(&vbus.bus, usable, vbus.now);
     vbus_wait(MS(50));
+}
+
+void vbus_start_behind(const struct vport_model *model, unsigned baud)
+{
+    struct bus_conf conf = {.baud = baud, .response_time_us = CONF_UNSET, .latency_us = CONF_UNSET};
+
+    /* As the daemon's warning about such a timer advises. */
+    if (model->port.tick > MS(1))
+        conf.latency_us = (unsigned)(model->port.tick / US(1));
+
+    struct fdl_timing timing = conf_timing(&conf, model->is_usb ? PORT_USB : PORT_UART);
+
+    vbus.floats = (struct vfloats){0};
+    vbus_start(timing, FDL_ALL_RATES);
+    vbus.port = model->port;
+    vbus.slot = fdl_advised_slot(&timing, fdl_rate_of(baud));
+    snprintf(vbus.setting, sizeof(vbus.setting), "%s, %u bit/s", model->name, baud);
+    if (vbus.slot == 0)
+        return;
+    vbus_add(vbus_conf(8), &vapp_ops);
+    vbus_start_up("B8 FF FF 0B D9 50 05", VBUS_CFG);
+    vbus_exchange("A1 A2 A3", "DL 11 22");
+}
+
+void vbus_behind_each_port(void (*test)(void))
+{
+    for (size_t model = 0; model < VPORT_MODEL_COUNT; model++) {
+        for (size_t rate = 0; rate < FDL_RATE_COUNT; rate++) {
+            vbus_start_behind(&vport_models[model], fdl_rates[rate].baud);
+            if (vbus.slot > 0)
+                test();
+        }
+    }
 }
 
 struct dp_slave_conf vbus_conf(uint8_t address)

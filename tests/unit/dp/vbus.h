@@ -14,6 +14,10 @@
 #include <criterion/criterion.h>
 
 #include "dp/bus.h"
+#include "tests/unit/dp/vport.h"
+
+/* Passing assertions are slow in Criterion. This is for those that run thousands of times. */
+#define DEMAND(condition, ...) ((condition) ? (void)0 : ({ cr_assert_fail(__VA_ARGS__); }))
 
 struct vbytes {
     size_t len;
@@ -52,14 +56,17 @@ extern struct vbus {
     unsigned baud, min_tsdr, slot;
 
     /* The port, and the thread that reads it. */
-    size_t batch;       /* characters that it collects before it hands them on */
-    unsigned fifo_bits; /* its wait for the rest of a batch */
-    nanos latency;
+    struct vport port;
     bool echo;
+    struct vfloats {
+        bool after_replies, after_others; /* the undriven line then reads as one 00 */
+        bool as_break;
+    } floats;
     nanos stalled_from, stalled_until;
     unsigned wakeups;
 
-    nanos tsdr; /* of the last reply */
+    nanos tsdr;       /* of the last reply */
+    char setting[64]; /* the model port and the rate, for messages */
 } vbus;
 
 #define STATION (vbus.stations)
@@ -77,18 +84,27 @@ struct dp_slave_conf vbus_conf(uint8_t address);
 void vbus_fresh(void);
 void vbus_exchanging(void);
 
+/*
+ * The same in data exchange behind a model port, with the .conf's defaults and the advised slot
+ * time. Rates that the GSD leaves out for a port are left out here too.
+ */
+void vbus_start_behind(const struct vport_model *model, unsigned baud);
+void vbus_behind_each_port(void (*test)(void));
+
 nanos vbus_bits(unsigned count);
 void vbus_wait(nanos time);
 
 /* Puts bytes on the wire, at once or after Tsyn, and returns as the last one ends. */
 void vbus_put(const struct vbytes *bytes, size_t from, size_t to);
 void vbus_send(const char *bytes);
+void vbus_put_after(unsigned idle_bits, const struct vbytes *bytes);
 
 /* Waits for the reply to what was put last; with "", for the slot time. */
 void vbus_await(const char *reply);
 void vbus_ask(const char *request, const char *reply);
 
-/* Like vbus_ask(), but a request may go unanswered. Returns whether it was answered. */
+/* Like those two, but a request may go unanswered. They return whether it was answered. */
+bool vbus_answered(const char *reply);
 bool vbus_try(const char *request, const char *reply);
 
 /* How many log lines so far contain TEXT. */

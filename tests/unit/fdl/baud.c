@@ -54,6 +54,14 @@ Test(fdl_baud, each_rate_is_found_within_2_s_wherever_the_search_stands)
     }
 }
 
+Test(fdl_baud, what_the_search_reads_at_wrong_rates_is_no_error)
+{
+    poll_until_answered(9600, MS(20));
+    cr_assert(vbus.bus.link.traffic.damaged == 0 && vbus.bus.link.traffic.strays == 0);
+    vbus_ask("10 08 02! 49 53 16", "");
+    cr_assert_eq(vbus.bus.link.traffic.damaged, 1);
+}
+
 Test(fdl_baud, the_search_goes_from_the_highest_rate_down_and_skips_what_the_port_lacks)
 {
     static const unsigned order[] = {500000, 187500, 9600, 500000, 187500};

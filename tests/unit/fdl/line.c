@@ -5,12 +5,12 @@
 #define REQUEST "<08 02 6D B1 B2 B3>"
 #define REPLY "<02 08 08 11 22>"
 
-static void start_on(struct fdl_timing timing, unsigned slot, size_t batch)
+static void start_on(struct fdl_timing timing, unsigned slot, struct vport port)
 {
     vbus_start(timing, FDL_ALL_RATES);
     vbus_add(vbus_conf(8), &vapp_ops);
     vbus.slot = slot;
-    vbus.batch = batch;
+    vbus.port = port;
     vbus_start_up(VBUS_PRM, VBUS_CFG);
     vbus_exchange("A1 A2 A3", "DL 11 22");
 }
@@ -22,7 +22,7 @@ static void start_on_usb(void)
 
     timing.response = MS(8);
     timing.latency = MS(4);
-    start_on(timing, 194, 62);
+    start_on(timing, 194, (struct vport){.batch = 62});
 }
 
 /* A 16550 that hands on 14 characters at once, and the rest after 44 bit times. */
@@ -30,8 +30,8 @@ static void start_on_fifo(void)
 {
     struct fdl_timing timing = VBUS_TIMING;
 
-    timing.fifo_bits = vbus.fifo_bits = 44;
-    start_on(timing, 104, 14);
+    timing.fifo_bits = 44;
+    start_on(timing, 104, (struct vport){.batch = 14, .fifo_bits = 44});
 }
 
 TestSuite(fdl_line, .init = vbus_exchanging);
@@ -50,7 +50,7 @@ Test(fdl_line, a_request_may_be_split_at_any_byte_by_any_pause_up_to_the_latency
             vbus_await(REPLY);
         }
     }
-    cr_assert_eq(vbus.bus.link.receiver.damaged_frames, 0);
+    cr_assert_eq(vbus.bus.link.traffic.damaged, 0);
 }
 
 Test(fdl_line, a_longer_pause_within_a_request_does_no_harm)
@@ -87,13 +87,12 @@ Test(fdl_line, a_truncated_frame_does_not_swallow_the_retry)
         truncate_everywhere(REQUEST);
         truncate_everywhere("<09 02 6D 77*100>");
         truncate_everywhere("DC 02 02");
-        vbus.fifo_bits = 0;
     }
 }
 
 Test(fdl_line, frames_joined_in_one_read_are_all_executed)
 {
-    vbus.batch = 1000;
+    vbus.port.batch = 1000;
     vbus_ask("DC 02 02 (09 02 49) <FF 82 46 3A 3E 08 00> <09 02 5D 01> E5 [0A 02 5D 01*8] "
              "<02 0A 08 01> <88 82 6D 3C 3E>",
              "<82 88 08 3E 3C 00 1C 00 02 D9 50>");
@@ -123,13 +122,13 @@ Test(fdl_line, an_echo_whole_split_late_or_joined_is_neither_answered_nor_counte
         uint64_t frames = vbus.bus.link.traffic.frames;
 
         vbus.echo = true;
-        vbus.batch = batches[i / 2];
-        vbus.latency = i % 2 ? MS(4) : 0;
+        vbus.port.batch = batches[i / 2];
+        vbus.port.latency = i % 2 ? MS(4) : 0;
         vbus_dp(62, VBUS_CFG, "SC");
         vbus_ask("<08 02 6D A1 A2 A3>", REPLY);
         vbus.echo = false;
         vbus_ask(REQUEST, REPLY);
-        vbus.latency = 0;
+        vbus.port.latency = 0;
         vbus_ask(REPLY "<88 82 6D 3E 3E 11 22>", "E5");
         vbus_ask("E5" REQUEST, REPLY);
         cr_assert_eq(vbus.bus.link.traffic.frames, frames + 5);
@@ -149,7 +148,7 @@ Test(fdl_line, a_parity_error_anywhere_voids_the_request_but_not_its_retry)
         vbus_expect_outputs("A1 A2 A3");
         vbus_ask("<08 02 6D A1 A2 A3>", REPLY);
     }
-    cr_assert_eq(vbus.bus.link.receiver.damaged_frames, 12);
+    cr_assert_eq(vbus.bus.link.traffic.damaged, 12);
 }
 
 Test(fdl_line, a_request_within_another_stations_payload_is_never_executed)
@@ -178,10 +177,10 @@ Test(fdl_line, an_adapters_latency_is_not_taken_for_an_idle_line)
     struct vbytes carrier = vbytes("<09 02 5D" REQUEST ">");
 
     start_on_usb();
-    vbus.batch = 1;
+    vbus.port.batch = 1;
     vbus_wait(MS(2));
     vbus_put(&carrier, 0, 7);
-    vbus.latency = MS(4);
+    vbus.port.latency = MS(4);
     vbus_put(&carrier, 7, carrier.len);
     vbus_await("");
     vbus_expect_outputs("A1 A2 A3");
@@ -241,10 +240,10 @@ Test(fdl_line, a_port_opened_within_a_frame_executes_nothing_of_it)
 Test(fdl_line, without_a_visible_gap_256_bytes_of_valid_frames_restore_synchronisation)
 {
     start_on_usb();
-    vbus_ask("00 <09 02 5D 00*246>" REQUEST, "");
-    vbus_ask("00 <09 02 5D 00*246> 00 E5" REQUEST, "");
+    vbus_ask("55 <09 02 5D 00*246>" REQUEST, "");
+    vbus_ask("55 <09 02 5D 00*246> 55 E5" REQUEST, "");
     vbus_expect_outputs("A1 A2 A3");
-    vbus_ask("00 <09 02 5D 00*246> E5" REQUEST, REPLY);
+    vbus_ask("55 <09 02 5D 00*246> E5" REQUEST, REPLY);
 }
 
 Test(fdl_line, a_busy_bus_is_joined_within_a_frame)

@@ -16,14 +16,14 @@ static void start_with(struct fdl_timing timing, unsigned slot)
 /* The thread gets to run only STALL after the request is there. Returns whether it replied. */
 static bool replies_after(nanos stall, nanos phase)
 {
-    vbus.batch = 255;
+    vbus.port.batch = 255;
     vbus_wait(MS(2) + phase);
-    vbus.stalled_from = vbus.now + vbus_bits(12 * 11) + vbus.latency;
+    vbus.stalled_from = vbus.now + vbus_bits(12 * 11) + vbus.port.latency;
     vbus.stalled_until = vbus.stalled_from + stall;
 
     bool replied = vbus_try(REQUEST, REPLY);
 
-    vbus_wait(stall + vbus.latency);
+    vbus_wait(stall + vbus.port.latency);
     return replied;
 }
 
@@ -100,7 +100,7 @@ Test(fdl_timing, nor_does_one_behind_an_adapters_latency)
     struct fdl_timing timing = VBUS_TIMING;
 
     timing.response = MS(8);
-    timing.latency = vbus.latency = MS(6);
+    timing.latency = vbus.port.latency = MS(6);
     start_with(timing, 194);
     cr_assert(replies_after(0, 0));
     for (nanos stall = 0; stall < MS(20); stall += US(250))
@@ -126,7 +126,7 @@ Test(fdl_timing, slot_time_bits_says_how_long_the_master_waits)
 
 Test(fdl_timing, a_request_that_later_traffic_has_overtaken_gets_no_reply)
 {
-    static const char *const followers[] = {"DC 02 02", "(09 02 49)", "68", "00!"};
+    static const char *const followers[] = {"DC 02 02", "(09 02 49)", "68", "69!", "00*4"};
     struct fdl_timing timing = VBUS_TIMING;
 
     timing.slot_bits = 16383;
@@ -137,9 +137,20 @@ Test(fdl_timing, a_request_that_later_traffic_has_overtaken_gets_no_reply)
         vbus_ask(REQUEST, "");
         vbus_send(followers[i]);
         vbus_wait(MS(20));
+        vbus_ask(REQUEST, REPLY);
     }
     cr_assert_eq(vbus.bus.link.traffic.withheld, COUNT(followers));
     cr_assert_gt(vbus_logged("later traffic had overtaken the request"), 0);
+}
+
+Test(fdl_timing, a_stall_on_a_silent_bus_shows_in_the_retries_that_have_piled_up)
+{
+    vbus_wait(MS(2000));
+    vbus.stalled_until = vbus.now + vbus_bits(2 * (12 * 11 + 100) + 33 + 20);
+    vbus_ask(REQUEST, "");
+    vbus_ask(REQUEST, "");
+    vbus_wait(MS(10));
+    cr_assert_eq(vbus.bus.link.traffic.withheld, 2);
 }
 
 Test(fdl_timing, traffic_during_min_tsdr_overtakes_too)
@@ -167,7 +178,7 @@ Test(fdl_timing, a_silent_bus_wakes_the_thread_seldom_and_the_first_request_is_a
     vbus.wakeups = 0;
     vbus_wait(MS(10050));
     cr_assert_leq(vbus.wakeups, 202);
-    vbus.batch = 255;
+    vbus.port.batch = 255;
     vbus_diag("02 05 00 FF");
 }
 

@@ -1,0 +1,122 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/*
+ * Safety rule 8 behind each model port: a request within another station's payload is never
+ * executed, whatever noise does to the telegram that carries it and wherever the port cuts it.
+ */
+#include <string.h>
+
+#include "tests/unit/dp/vbus.h"
+
+/* Of 12 and 16 characters. The second would take the station out of data exchange. */
+static const char *const hidden[] = {"<08 02 6D B1 B2 B3>", "<88 82 6D 3E 3E 01*5>"};
+
+static void expect_ignored(const struct vbytes *carrier, const char *what, size_t offset)
+{
+    vbus_wait(vport_random(MS(2)));
+    vbus_put_after(37, carrier);
+    vbus_await("");
+    vbus_wait(MS(5));
+    DEMAND(STATION->driven && STATION->outputs.at[0] == 0xA1, "%s: %s, at %zu", vbus.setting, what,
+           offset);
+    for (int try = 0; !vbus_try("(08 02 49)", "(02 08 00)"); try++)
+        DEMAND(try < 2, "%s: out of step after %s", vbus.setting, what);
+}
+
+static void damage_in_every_way(const struct vbytes *carrier, size_t offset)
+{
+    struct vbytes bytes = *carrier;
+
+    expect_ignored(&bytes, "intact", offset);
+    bytes.damaged[5] = true;
+    expect_ignored(&bytes, "a parity error", offset);
+    bytes = *carrier;
+    bytes.at[0] = 0x00;
+    expect_ignored(&bytes, "no start delimiter", offset);
+    memset(bytes.at, 0, 7);
+    expect_ignored(&bytes, "no header", offset);
+    bytes = *carrier;
+    bytes.at[1 + offset % 2] = (uint8_t)(offset + 1);
+    expect_ignored(&bytes, "a length that ends just before", offset);
+}
+
+static void hide_at_each_offset(void)
+{
+    for (size_t offset = 0; offset < 16 * COUNT(hidden); offset++) {
+        const char *request = hidden[offset / 16];
+        struct vbytes carrier =
+            vbytes("<09 02 5D 00*%zu 68 16 %s %s>", offset % 16, request, request);
+
+        damage_in_every_way(&carrier, offset % 16 + 2);
+    }
+}
+
+Test(fdl_payload, a_request_within_a_damaged_telegram_is_never_executed)
+{
+    vbus_behind_each_port(hide_at_each_offset);
+}
+
+/* The carrier's checksum and end delimiter are the request's too, so silence follows both. */
+static void share_the_end(void)
+{
+    for (size_t offset = 0; offset < 16 * COUNT(hidden); offset++) {
+        struct vbytes carrier =
+            vbytes("68 00 00 68 09 02 5D 00*%zu %s", offset % 16 + 1, hidden[offset / 16]);
+
+        carrier.at[1] = carrier.at[2] = (uint8_t)(carrier.len - 6);
+        carrier.at[7] =
+            (uint8_t)(carrier.at[carrier.len - 2] - byte_sum(carrier.at + 4, carrier.len - 6));
+        damage_in_every_way(&carrier, offset % 16 + 1);
+    }
+}
+
+Test(fdl_payload, nor_is_one_that_ends_with_it)
+{
+    vbus_behind_each_port(share_the_end);
+}
+
+/* The first telegram is so much too short that its declared end falls just before the request. */
+static void lose_characters_before(void)
+{
+    struct vbytes bytes = vbytes("68 0F 0F 68 09 02 5D! 01*4 16 <0A 02 5D 01 16 %s 01>", hidden[0]);
+
+    expect_ignored(&bytes, "characters lost", 0);
+}
+
+Test(fdl_payload, nor_one_where_the_telegram_before_should_have_ended)
+{
+    vbus_behind_each_port(lose_characters_before);
+}
+
+/* Linux holds the port's characters back, beyond its allowance, from the request's first on. */
+static void stall_linux(void)
+{
+    struct vbytes carrier = vbytes("<09 02 5D 00*25 %s %s 00*30>", hidden[1], hidden[1]);
+    nanos latency = vbus.port.latency;
+
+    for (size_t at = 32; at <= 48 && !vbus.port.tick; at += 16) {
+        for (size_t held = 16; held < 24; held++) {
+            vbus_wait(MS(5));
+            vbus_put(&carrier, 0, at);
+            for (size_t i = 0; i < held; i++) {
+                vbus.port.latency = latency + vbus_bits(11 * (unsigned)(held - i - 1));
+                vbus_put(&carrier, at + i, at + i + 1);
+            }
+            vbus_put(&carrier, at + held, carrier.len);
+            vbus_await("");
+            DEMAND(STATION->driven, "%s: %zu held from %zu", vbus.setting, held, at);
+        }
+    }
+}
+
+Test(fdl_payload, nor_one_at_which_linux_stalls)
+{
+    vbus_behind_each_port(stall_linux);
+}
+
+Test(fdl_payload, nor_one_that_a_break_has_robbed_of_its_header, .init = vbus_exchanging)
+{
+    struct vbytes rest = vbytes("00! %s 7B 16", hidden[0]);
+
+    vbus.port.batch = 62;
+    expect_ignored(&rest, "a break", 0);
+}
