@@ -3,6 +3,8 @@
 
 #include <string.h>
 
+#include "dp/twin.h"
+
 /* For class 2 time-outs and new identities, which a request for the station also looks at. */
 #define HOUSEKEEPING MS(100)
 
@@ -145,6 +147,8 @@ static void serve(struct dp_bus *bus, const struct fdl_frame *request, nanos now
     if (!slave)
         return;
     fdl_baud_confirm(&bus->link.baud, now);
+    if (dp_twin_gets(slave, request, bus->link.timing.paced, now))
+        return;
 
     const struct fdl_reply *reply = fdl_is_srd(request)
                                         ? serve_srd(bus, slave, request, now)
@@ -174,9 +178,12 @@ void dp_bus_receive(struct dp_bus *bus, struct line_input input, nanos now)
 
     expire(bus, now);
     fdl_link_receive(&bus->link, input, now);
-    while (fdl_link_next_frame(&bus->link, &input, &frame))
+    while (fdl_link_next_frame(&bus->link, &input, &frame)) {
+        if (bus->by_address[frame.sa])
+            dp_twin_heard(bus->by_address[frame.sa], &frame, now);
         if (fdl_is_request(&frame))
             serve(bus, &frame, now);
+    }
 }
 
 void dp_bus_idle(struct dp_bus *bus, nanos quiet_at, nanos now)

@@ -93,7 +93,14 @@ struct dp_status {
     bool following; /* the outputs are the master's, not the safe ones */
     struct dp_lengths lengths;
     nanos addressed_at; /* by a DP service; 0 for never */
+    nanos twin_at;      /* when another station last sent with this address; 0 for never */
     uint64_t exchanges;
+};
+
+/* dp/twin.c's own. */
+struct dp_twin {
+    bool has_spoken;  /* since the last request to this address */
+    unsigned repeats; /* of one Slave_Diag */
 };
 
 struct dp_slave {
@@ -104,6 +111,7 @@ struct dp_slave {
     bool *addresses_taken; /* by all our stations; indexed by address */
     struct fdl_responder responder;
     struct dp_acyclic acyclic;
+    struct dp_twin twin;
 
     uint8_t groups;
     bool dpv1_enabled;

@@ -7,7 +7,6 @@
 #define ACTIVE_FOR MS(1000)
 #define SILENT_WATCH MS(100)
 #define LEAST_WATCH US(250)
-#define STRAY_MEMORY MS(2000)
 
 enum {
     USB_BATCH = 64,     /* the most characters that a port without DMA collects */
@@ -191,11 +190,13 @@ static void count_noise(struct fdl_link *link, enum fdl_found found)
         tap(link, FDL_TAP_DAMAGED, NULL, 0, link->received_at);
         return;
     }
-    if (link->received_at - traffic->stray_at > STRAY_MEMORY)
+    if (link->received_at - traffic->stray_at > FDL_STRAY_MEMORY)
         traffic->recent_strays = 0;
     traffic->strays++;
-    traffic->recent_strays++;
     traffic->stray_at = link->received_at;
+    if (++traffic->recent_strays == FDL_FLOATING_STRAYS)
+        report(&link->reporter, EVENT_PORT_WARNING, NO_SLOT,
+               "stray characters come between the telegrams; check the bus's bias and termination");
 }
 
 /* Also called after each read, since endless noise leaves no idle moment. */

@@ -42,11 +42,23 @@ struct fdl_tap {
 struct fdl_traffic {
     uint64_t frames, requests, replies, retries, withheld;
     uint64_t damaged, strays; /* frames and characters, once the rate is known */
-    unsigned recent_strays;   /* since the last 2 s without one */
+    uint64_t recent_strays;   /* since the last FDL_STRAY_MEMORY without one */
     nanos byte_at, frame_at, stray_at;
     nanos heard_at[FDL_BROADCAST + 1]; /* by sender */
     nanos asked_at[FDL_BROADCAST + 1]; /* by whom a master asked for data */
 };
+
+/* A single stray character may be noise. Several, close together, show a line without bias. */
+#define FDL_STRAY_MEMORY MS(2000)
+enum {
+    FDL_FLOATING_STRAYS = 3
+};
+
+static inline bool fdl_line_floats(const struct fdl_traffic *traffic, nanos now)
+{
+    return traffic->recent_strays >= FDL_FLOATING_STRAYS &&
+           now - traffic->stray_at <= FDL_STRAY_MEMORY;
+}
 
 struct fdl_link {
     struct fdl_timing timing;

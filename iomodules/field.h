@@ -44,6 +44,8 @@ struct field_ops {
 
     /* Does what is due and returns when to be called again, at the latest. It may be sooner. */
     nanos (*turn)(void *driver, struct field_turn *turn);
+
+    bool is_dcon; /* it speaks unasked, and its line carries only text */
 };
 
 struct field_driver {

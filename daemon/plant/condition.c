@@ -4,9 +4,11 @@
 /* From worst to best. */
 enum bus_condition {
     BUS_NO_PORT,
+    BUS_SWAPPED,
     BUS_SILENT,
     BUS_GARBAGE,
     BUS_OTHER_ADDRESSES,
+    BUS_ADDRESS_TWICE,
     BUS_ADDRESSED
 };
 
@@ -14,18 +16,44 @@ struct wording {
     const char *condition, *summary, *advice;
 };
 
+static const char swapped_advice[] =
+    "Check which cable is in which port. USB adapters may swap names such as ttyUSB0 at each "
+    "boot, so name them in the .conf by their links from dpslavectl ports.";
+static const char twin_advice[] =
+    "Another slave or a master sends with this address. Give one of the two another address, or "
+    "unplug the unit that this gateway replaces.";
+static const char floating_advice[] =
+    "The line floats while nobody sends. Check its bias and termination: each end needs a "
+    "terminator that is switched on and has its 5 V.";
+static const char late_advice[] =
+    "More than 1 % of the replies were too late to send. Raise the slot time in the PLC and in "
+    "bus.slot_time_bits, or lower the rate.";
+
+/* Of a station whose port is left alone. */
+static const struct wording foreign_wordings[] = {
+    [LOOKOUT_PROFIBUS] = {NULL, "its port carries PROFIBUS telegrams, so nothing is sent there",
+                          swapped_advice},
+    [LOOKOUT_OTHER_TRAFFIC] =
+        {NULL, "its port carries traffic that is not DCON, so nothing is sent there",
+         "Check that port.device is the modules' line, that no other master or foreign "
+         "device sends on it, and that it has bias resistors."},
+};
+
 static const struct wording bus_wordings[] = {
     [BUS_NO_PORT] = {"no_port", "the bus port is not open",
                      "Check the adapter and bus.device; dpslavectl ports lists the ports."},
+    [BUS_SWAPPED] = {"swapped", "the ports are swapped", swapped_advice},
     [BUS_SILENT] = {"silent", "the bus is silent",
                     "Check that the master is on, that the cable is in this port, and that no "
                     "terminator on the way cuts the line off."},
-    [BUS_GARBAGE] = {"garbage", "bytes arrive, but no valid telegram",
-                     "Check that A and B are not swapped, that both ends are terminated, and that "
-                     "the master's rate is one that bus.baud and this port allow."},
+    [BUS_GARBAGE] =
+        {"garbage", "bytes arrive, but no valid telegram",
+         "Check that A and B are not swapped, that both ends have bias and termination, and that "
+         "the master's rate is one that bus.baud and this port allow."},
     [BUS_OTHER_ADDRESSES] = {"other_addresses", "the bus runs, but no master calls our stations",
                              "Give the station the same address in the PLC project and in the "
                              ".conf, and download the project to the PLC."},
+    [BUS_ADDRESS_TWICE] = {"address_twice", "the address is used twice", twin_advice},
     [BUS_ADDRESSED] = {"addressed", "a master is calling our stations", ""},
 };
 
@@ -63,6 +91,20 @@ static struct verdict verdict_of(const struct wording *wording, const char *deta
     return verdict;
 }
 
+static enum lookout_finding finding_on(const struct plant *plant, const struct plant_port *port)
+{
+    return atomic_load(&plant->bus.fields[port - plant->ports - 1]->finding);
+}
+
+/* The first field port that carries PROFIBUS, or NULL. */
+static const struct plant_port *port_with_telegrams(const struct plant *plant)
+{
+    for (size_t i = 1; i < plant->port_count; i++)
+        if (finding_on(plant, &plant->ports[i]) == LOOKOUT_PROFIBUS)
+            return &plant->ports[i];
+    return NULL;
+}
+
 static enum bus_condition bus_condition(const struct plant *plant)
 {
     const struct bus_snapshot *bus = plant_snapshot(plant);
@@ -70,10 +112,15 @@ static enum bus_condition bus_condition(const struct plant *plant)
     if (!bus->port_open)
         return BUS_NO_PORT;
     for (size_t i = 0; i < plant->station_count; i++)
+        if (is_recent(bus->stations[i].twin_at, bus->taken_at))
+            return BUS_ADDRESS_TWICE;
+    for (size_t i = 0; i < plant->station_count; i++)
         if (is_recent(bus->stations[i].addressed_at, bus->taken_at))
             return BUS_ADDRESSED;
     if (is_recent(bus->traffic.frame_at, bus->taken_at))
         return BUS_OTHER_ADDRESSES;
+    if (port_with_telegrams(plant))
+        return BUS_SWAPPED;
     return is_recent(bus->traffic.byte_at, bus->taken_at) ? BUS_GARBAGE : BUS_SILENT;
 }
 
@@ -89,22 +136,46 @@ static void list_addresses(const nanos *times, nanos now, const char *title, str
     }
 }
 
+static void name_twins(const struct plant *plant, struct text *text)
+{
+    const struct bus_snapshot *bus = plant_snapshot(plant);
+
+    for (size_t i = 0; i < plant->station_count; i++)
+        if (is_recent(bus->stations[i].twin_at, bus->taken_at))
+            text_add(text, "%s%u", text->len ? ", " : "", bus->stations[i].address);
+}
+
+/* Returns the advice, or "" if the bus is well. */
+static const char *describe_running_bus(const struct bus_snapshot *bus, struct text *detail)
+{
+    if (fdl_line_floats(&bus->traffic, bus->taken_at)) {
+        text_add(detail,
+                 "stray characters come between the telegrams, for lack of bias or termination");
+        return floating_advice;
+    }
+    return bus->traffic.withheld * 100 > bus->traffic.requests ? late_advice : "";
+}
+
 struct verdict bus_verdict(const struct plant *plant)
 {
     const struct bus_snapshot *bus = plant_snapshot(plant);
+    const struct plant_port *swapped = port_with_telegrams(plant);
     enum bus_condition condition = bus_condition(plant);
-    bool late = condition == BUS_ADDRESSED && bus->traffic.withheld * 100 > bus->traffic.requests;
+    const char *advice = "";
     char buffer[300];
     struct text detail = TEXT_IN(buffer);
 
     if (condition == BUS_OTHER_ADDRESSES) {
         list_addresses(bus->traffic.heard_at, bus->taken_at, "heard", &detail);
         list_addresses(bus->traffic.asked_at, bus->taken_at, "a master polls", &detail);
+    } else if (condition == BUS_SWAPPED && swapped) {
+        text_add(&detail, "the PROFIBUS is on %s", swapped->conf.device);
+    } else if (condition == BUS_ADDRESS_TWICE) {
+        name_twins(plant, &detail);
+    } else if (condition == BUS_ADDRESSED) {
+        advice = describe_running_bus(bus, &detail);
     }
-    return verdict_of(&bus_wordings[condition], buffer,
-                      late ? "More than 1 % of the replies were too late to send. Raise the slot "
-                             "time in the PLC and in bus.slot_time_bits, or lower the rate."
-                           : "");
+    return verdict_of(&bus_wordings[condition], buffer, advice);
 }
 
 /* A fault stays on show while the master pauses, as it does on a unit that still has its rate. */
@@ -116,7 +187,8 @@ enum indicator station_indicator(struct plant *plant, size_t station)
     if (view.dp->state == DP_DATA_EXCH) {
         if (view.dp->clear || view.dp->fail_safe)
             return INDICATOR_CLEAR;
-        if (!plant->stations[station].port->open)
+        if (!plant->stations[station].port->open ||
+            finding_on(plant, plant->stations[station].port))
             return INDICATOR_MODULE_OFFLINE;
         return kind->health ? kind->health(&view) : INDICATOR_OPERATE;
     }
@@ -162,11 +234,18 @@ struct verdict station_verdict(struct plant *plant, size_t station)
 {
     const struct dp_status *dp = plant_view(plant, station).dp;
     enum indicator indicator = station_indicator(plant, station);
+    enum lookout_finding finding = finding_on(plant, plant->stations[station].port);
     const char *advice = "";
     char buffer[300];
     struct text detail = TEXT_IN(buffer);
 
-    if (indicator == INDICATOR_PRM_FAULT || indicator == INDICATOR_CFG_FAULT) {
+    if (is_recent(dp->twin_at, plant_snapshot(plant)->taken_at)) {
+        text_add(&detail, "address %u is used twice", dp->address);
+        advice = twin_advice;
+    } else if (finding != LOOKOUT_NOTHING) {
+        text_add(&detail, "%s", foreign_wordings[finding].summary);
+        advice = foreign_wordings[finding].advice;
+    } else if (indicator == INDICATOR_PRM_FAULT || indicator == INDICATOR_CFG_FAULT) {
         if (dp->refusal.slot != NO_SLOT)
             text_add(&detail, "slot %u: ", dp->refusal.slot);
         text_add(&detail, "%s", dp->refusal.why);

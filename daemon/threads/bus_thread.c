@@ -6,6 +6,7 @@
 #include "daemon/clock.h"
 
 #define SNAPSHOT_EVERY MS(100)
+#define HEARD_WITHIN MS(2000)
 /* Sleeping and waking take about this long. A longer spin would starve the tty layer's worker. */
 #define LONGEST_SPIN US(100)
 
@@ -37,6 +38,9 @@ void bus_thread_post_snapshot(struct bus_thread *thread, nanos now)
     for (size_t i = 0; i < thread->bus.count; i++)
         snapshot->stations[i] = thread->bus.slaves[i]->status;
     mailbox_post(&thread->snapshots);
+    for (size_t i = 0; i < thread->field_count; i++)
+        atomic_store(&thread->fields[i]->bus_heard,
+                     link->traffic.frame_at > 0 && now - link->traffic.frame_at < HEARD_WITHIN);
     thread->snapshot_due = now + SNAPSHOT_EVERY;
 }
 

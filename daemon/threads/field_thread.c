@@ -11,7 +11,7 @@
 
 static bool is_usable(const struct field_thread *thread)
 {
-    return thread->worker.port && !thread->format_refused;
+    return thread->worker.port && !thread->format_refused && thread->lookout.state == LOOKOUT_OPEN;
 }
 
 static void take_port(struct field_thread *thread)
@@ -20,6 +20,7 @@ static void take_port(struct field_thread *thread)
         return;
     thread->format = thread->opening_format;
     thread->format_refused = thread->pins_set = false;
+    lookout_start(&thread->lookout, thread->driver.ops->is_dcon, clock_now());
 }
 
 /* The clock comes first: a line that is idle after that was idle at turn->now. */
@@ -42,7 +43,10 @@ static void receive(struct field_thread *thread)
         return;
     turn->now = clock_now();
     echo_strip(&worker->echo, &input, turn->now);
-    if (input.len > 0 && is_usable(thread))
+    if (input.len == 0)
+        return;
+    lookout_receive(&thread->lookout, input, turn->now);
+    if (is_usable(thread))
         thread->driver.ops->receive(thread->driver.self, &input, turn->now);
 }
 
@@ -50,13 +54,15 @@ static void receive(struct field_thread *thread)
 static void set_format(struct field_thread *thread)
 {
     static const char parities[] = {[PARITY_NONE] = 'N', [PARITY_EVEN] = 'E', [PARITY_ODD] = 'O'};
-    const struct line_format *wanted = &thread->turn.format;
+    const struct fdl_rate *tried = thread->lookout.rate;
+    const struct line_format *wanted =
+        tried ? &(struct line_format){tried->baud, 8, PARITY_EVEN} : &thread->turn.format;
 
     if (line_format_equal(wanted, &thread->format))
         return;
     thread->format = *wanted;
     thread->format_refused = !port_set_format(thread->worker.port, wanted);
-    if (thread->format_refused)
+    if (thread->format_refused && !tried)
         report(&thread->reporter, EVENT_PORT_WARNING, NO_SLOT,
                "the port cannot run at %u bit/s, %u%c1; choose other settings or another port",
                wanted->baud, wanted->data_bits, parities[wanted->parity]);
@@ -80,23 +86,51 @@ static void carry_out(struct field_thread *thread)
     const struct field_turn *turn = &thread->turn;
 
     set_format(thread);
+    if (thread->lookout.state != LOOKOUT_OPEN)
+        return;
     set_pins(thread);
-    if (turn->send_len > 0 && is_usable(thread) &&
-        !worker_write(&thread->worker, turn->send, turn->send_len, turn->now))
+    if (turn->send_len == 0 || !is_usable(thread))
+        return;
+    lookout_sent(&thread->lookout);
+    if (!worker_write(&thread->worker, turn->send, turn->send_len, turn->now))
         worker_return_port(&thread->worker);
+}
+
+/* Returns when the lookout's next turn is due. */
+static nanos look_out(struct field_thread *thread)
+{
+    static const char *const news[] = {
+        [LOOKOUT_PROFIBUS] = "PROFIBUS telegrams arrive on the station's port, so nothing is sent "
+                             "there; if two ports are swapped, name each by its link from "
+                             "dpslavectl ports",
+        [LOOKOUT_OTHER_TRAFFIC] = "the station's port carries traffic that is not DCON, so nothing "
+                                  "is sent there; check port.device, and the line's bias resistors",
+    };
+    struct lookout *lookout = &thread->lookout;
+
+    if (!thread->worker.port) {
+        atomic_store(&thread->finding, LOOKOUT_NOTHING);
+        return NEVER;
+    }
+    lookout_turn(lookout, atomic_load(&thread->bus_heard), thread->turn.now);
+    if (atomic_exchange(&thread->finding, lookout->finding) != lookout->finding &&
+        news[lookout->finding])
+        report(&thread->reporter, EVENT_PORT_FOREIGN, NO_SLOT, "%s", news[lookout->finding]);
+    return lookout->deadline;
 }
 
 /* Returns when the next turn is due. */
 static nanos take_turn(struct field_thread *thread)
 {
     struct field_turn *turn = &thread->turn;
+    nanos lookout_due = look_out(thread);
 
     turn->stopping = atomic_load(&thread->worker.stopping);
     turn->port_open = is_usable(thread);
     turn->bus_alive = worker_alive(thread->bus, turn->now, BUS_ALIVE_WITHIN);
     turn->send_len = 0;
 
-    nanos due = thread->driver.ops->turn(thread->driver.self, turn);
+    nanos due = earlier(thread->driver.ops->turn(thread->driver.self, turn), lookout_due);
 
     if (thread->worker.port)
         carry_out(thread);

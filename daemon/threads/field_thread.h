@@ -5,6 +5,7 @@
 
 #include "daemon/threads/worker.h"
 #include "iomodules/field.h"
+#include "iomodules/lookout.h"
 
 /* After this long, a driver that has not finished is left to the modules' own watchdog. */
 #define FIELD_STOP_PATIENCE MS(3000)
@@ -19,7 +20,12 @@ struct field_thread {
     const struct worker *bus;
     struct reporter reporter;
 
+    /* Shared. */
+    atomic_bool bus_heard;                 /* from the bus thread */
+    _Atomic(enum lookout_finding) finding; /* for the main thread */
+
     /* The thread's own. */
+    struct lookout lookout;
     struct field_turn turn;
     struct line_format format; /* last asked of the port */
     bool format_refused;

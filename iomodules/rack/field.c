@@ -239,4 +239,4 @@ static nanos take_turn(void *driver, struct field_turn *turn)
     return due;
 }
 
-const struct field_ops rack_field_ops = {receive, take_turn};
+const struct field_ops rack_field_ops = {receive, take_turn, .is_dcon = true};

@@ -123,6 +123,7 @@ def test_a_read_only_disk_gives_a_write_error_and_can_still_be_read(rig):
 def test_dpslavectl_stores_a_power_on_value_only_while_the_plc_is_stopped(rig):
     plant = Plant(rig, "i-87064")
     plant.master.tell("outputs 0F")
+    wait_for(lambda: plant.line.module(1)["do"], 0x0F)
     assert "no power-on value" in rig.ctl("power-on", 1, status=1).stderr
     assert write(plant.master, "1:128", b"\x81") is None
     wait_for(lambda: read(plant.master, "1:18"), b"\x0f")

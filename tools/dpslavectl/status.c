@@ -72,6 +72,9 @@ static void show_counters(const json_t *counters)
     out_item("Errors", retries || damaged || withheld ? TONE_CAUTION : TONE_PLAIN,
              "%lld retries, %lld damaged frames, %lld late replies withheld", retries, damaged,
              withheld);
+    if (field_number(counters, "stray_characters"))
+        out_item("Stray characters", TONE_CAUTION, "%lld",
+                 field_number(counters, "stray_characters"));
 }
 
 static void show_timing(const json_t *bus)

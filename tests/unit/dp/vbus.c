@@ -43,7 +43,7 @@ static void judge(const struct fdl_reply *reply)
     DEMAND(referee.awaiting, "an unasked reply, starting with %02X", reply->wire[0]);
     DEMAND(vbus.bus.link.baud.rate->baud == vbus.baud, "a reply at the wrong rate");
     DEMAND(vbus.tsdr >= vbus_bits(vbus.min_tsdr), "an early reply");
-    DEMAND(vbus.tsdr <= vbus_bits(vbus.slot), "a late reply");
+    DEMAND(vbus.tsdr <= vbus_bits(vbus.slot), "a late reply; %s", vbus.setting);
     referee.awaiting = false;
     referee.reply = *reply;
     wire_free_at = start + vbus_bits(11 * (unsigned)reply->len);

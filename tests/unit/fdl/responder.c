@@ -103,12 +103,11 @@ Test(fdl_responder, a_request_for_another_service_is_no_retry)
     vbus_ask("<08 02 5D B1 B2 B3>", "<02 08 08 11 22>");
     vbus_ask("<88 82 5D 3C 3E>", "<82 88 08 3E 3C 00 0C 00 02 D9 50>");
     vbus_ask("<88 82 5D 3B 3E>", "<82 88 08 3E 3B 11 22>");
-    vbus_ask("<88 82 5D 3D 3E" VBUS_PRM ">", "E5");
-    vbus_ask("<88 82 5D 3E 3E" VBUS_CFG ">", "E5");
-    cr_assert_eq(STATION->cfg_calls, 2);
     vbus_ask("<08 02 55 C1 C2 C3>", "(02 08 03)");
     vbus_ask("<08 02 5D C1 C2 C3>", "<02 08 08 11 22>");
     vbus_expect_outputs("C1 C2 C3");
+    vbus_ask("<88 82 5D 3E 3E" VAPP_REFUSED ">", "E5");
+    vbus_expect_outputs(NULL);
     cr_assert_eq(vbus.bus.link.traffic.retries, 0);
 }
 
