@@ -235,13 +235,20 @@ static bool take_frame(struct fdl_link *link, enum fdl_found found, struct fdl_f
     return frame->sd != FDL_SD4 && frame->sa != FDL_BROADCAST;
 }
 
-/* A master waits its slot time for us. If it has gone on within one read, we have overslept. */
-static void give_way(struct fdl_link *link, const struct line_input *input)
+/*
+ * Stray characters behind a request have kept it in the port for longer. Anything else means that
+ * the master has gone on. It waits its slot time first, so we have overslept.
+ */
+static void heed_later_bytes(struct fdl_link *link, struct line_input input)
 {
-    if (!is_traffic(*input) && !is_traffic(fdl_receiver_held(&link->receiver)))
-        return;
-    withhold(link, "later traffic had overtaken the request", link->received_at);
-    link->arrived_after = link->absent_at;
+    struct line_input held = fdl_receiver_held(&link->receiver);
+
+    if (is_traffic(input) || is_traffic(held)) {
+        withhold(link, "later traffic had overtaken the request", link->received_at);
+        link->arrived_after = link->absent_at;
+    } else if (input.len + held.len > 0) {
+        link->reply_by -= wire_time(link, input.len + held.len);
+    }
 }
 
 bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct fdl_frame *frame)
@@ -249,7 +256,7 @@ bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct
     enum fdl_found found;
 
     if (link->pending)
-        give_way(link, input);
+        heed_later_bytes(link, *input);
     while ((found = fdl_receiver_next(&link->receiver, input, frame)) != FDL_FOUND_NOTHING) {
         if (found == FDL_FOUND_DAMAGE || found == FDL_FOUND_STRAY)
             count_noise(link, found);

@@ -87,6 +87,39 @@ Test(fdl_payload, nor_one_where_the_telegram_before_should_have_ended)
     vbus_behind_each_port(lose_characters_before);
 }
 
+/* What is left of each header looks like the header of a shorter telegram, or like none. */
+static void mislead_with_the_header(void)
+{
+    static const char *const headers[] = {
+        "00! A2 A2 68 09 02 5D 01*7 16",
+        "A2 17 17 68 09 02 5D 01*6 16",
+        "00!*7",
+    };
+
+    for (size_t i = 0; i < COUNT(headers); i++) {
+        struct vbytes bytes = vbytes("%s %s 01 55 16", headers[i], hidden[0]);
+
+        expect_ignored(&bytes, headers[i], 0);
+    }
+}
+
+Test(fdl_payload, nor_one_where_the_remains_of_the_header_point)
+{
+    vbus_behind_each_port(mislead_with_the_header);
+}
+
+Test(fdl_payload, nor_one_after_an_adapters_stall_that_more_payload_follows)
+{
+    struct vbytes carrier = vbytes("<09 02 5D 01 %s 68 40 40 68>", hidden[0]);
+
+    vbus_start_behind(&vport_models[6], 187500);
+    vbus_put(&carrier, 0, 8);
+    vbus_wait(MS(80) - vbus.now % MS(16));
+    vbus_put(&carrier, 8, carrier.len - 2);
+    vbus_wait(MS(20));
+    vbus_expect_outputs("A1 A2 A3");
+}
+
 /* Linux holds the port's characters back, beyond its allowance, from the request's first on. */
 static void stall_linux(void)
 {

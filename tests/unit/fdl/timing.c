@@ -108,6 +108,27 @@ Test(fdl_timing, nor_does_one_behind_an_adapters_latency)
             replies_after(stall, phase);
 }
 
+/* The virtual bus fails the test on a late reply. */
+static void stall_for_any_time(void)
+{
+    /* At the lowest rate, a character is longer than the allowance for Linux. */
+    unsigned replies = 0, tries = vbus.baud == 9600 ? 8000 : 400;
+
+    for (unsigned i = 0; i < tries; i++) {
+        vbus.floats.after_others = i % 2;
+        vbus_wait(MS(20) + vport_random(MS(3)));
+        vbus.stalled_from = vbus.now + vbus_bits(12 * 11 + vport_random(vbus.slot));
+        vbus.stalled_until = vbus.now + vbus_bits(12 * 11 + vbus.slot - 20 + vport_random(40));
+        replies += vbus_try(REQUEST, REPLY);
+    }
+    DEMAND(replies > 0 && replies < tries, "%s: %u replies", vbus.setting, replies);
+}
+
+Test(fdl_timing, nor_behind_any_port_with_or_without_a_stray_character)
+{
+    vbus_behind_each_port(stall_for_any_time);
+}
+
 Test(fdl_timing, a_stall_of_half_the_time_after_min_tsdr_costs_no_reply)
 {
     for (nanos phase = 0; phase < MS(3); phase += US(100))
