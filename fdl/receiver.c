@@ -5,7 +5,7 @@
 
 void fdl_receiver_restart(struct fdl_receiver *receiver, bool synchronised)
 {
-    receiver->synchronised = synchronised;
+    receiver->synchronised = receiver->on_trial = synchronised;
     receiver->chain = receiver->strays = receiver->first = receiver->end = 0;
     receiver->pauses.count = 0;
 }
@@ -57,6 +57,7 @@ static void take_in(struct fdl_receiver *receiver, struct line_input *input)
 static void resume_at(struct fdl_receiver *receiver, size_t start)
 {
     receiver->synchronised = true;
+    receiver->on_trial = false;
     receiver->first = start;
     receiver->strays = receiver->pauses.count = 0;
 }
@@ -80,7 +81,10 @@ static bool resumes(struct fdl_receiver *receiver, bool complete)
     return true;
 }
 
-/* A break that swallows a telegram's header also reads as one 00. Then more payload follows. */
+/*
+ * A break that swallows a telegram's header also reads as one 00, and an adapter that stalls amid a
+ * telegram looks like silence. Then more payload follows the frame.
+ */
 static bool is_followed_by_junk(struct line_input held, const struct fdl_frame *frame)
 {
     struct line_input rest = fdl_after(held, frame->wire_len);
@@ -92,7 +96,7 @@ static bool is_followed_by_junk(struct line_input held, const struct fdl_frame *
 static enum fdl_found pass_damage(struct fdl_receiver *receiver, struct line_input held)
 {
     /* A stray character may be a damaged start delimiter, and the header then no header. */
-    size_t len = receiver->strays == 0 ? fdl_declared_length(held) : 0;
+    size_t len = receiver->on_trial ? 0 : fdl_declared_length(held);
 
     if (len > held.len)
         return FDL_FOUND_NOTHING;
@@ -109,10 +113,11 @@ static enum fdl_found next_in_step(struct fdl_receiver *receiver, bool complete,
     enum fdl_decoding decoding = fdl_decode_input(held, frame);
 
     if (decoding == FDL_WHOLE) {
-        if (receiver->strays > 0 && is_followed_by_junk(held, frame))
+        if (receiver->on_trial && is_followed_by_junk(held, frame))
             return lose_step(receiver);
         receiver->first += frame->wire_len;
         receiver->strays = 0;
+        receiver->on_trial = false;
         if (fdl_is_checked(frame))
             receiver->pauses.count = 0;
         return FDL_FOUND_FRAME;
@@ -120,6 +125,7 @@ static enum fdl_found next_in_step(struct fdl_receiver *receiver, bool complete,
     if (fdl_count_strays(held) > 0 && receiver->strays < FDL_MAX_STRAYS) {
         receiver->first++;
         receiver->strays++;
+        receiver->on_trial = true;
         return FDL_FOUND_STRAY;
     }
     if (resumes(receiver, complete))
@@ -160,10 +166,10 @@ enum fdl_found fdl_receiver_next(struct fdl_receiver *receiver, struct line_inpu
     enum fdl_found found;
 
     /* Most reads hold whole frames, which need no copying. */
-    if (receiver->synchronised && receiver->first == receiver->end && receiver->strays == 0 &&
+    if (receiver->synchronised && receiver->first == receiver->end && !receiver->on_trial &&
         fdl_decode_input(*input, frame) == FDL_WHOLE) {
         *input = fdl_after(*input, frame->wire_len);
-        fdl_receiver_restart(receiver, true);
+        receiver->first = receiver->end = receiver->pauses.count = 0;
         return FDL_FOUND_FRAME;
     }
     while ((found = next_held(receiver, input->len == 0, frame)) == FDL_FOUND_NOTHING &&

@@ -93,7 +93,7 @@ static void mislead_with_the_header(void)
     static const char *const headers[] = {
         "00! A2 A2 68 09 02 5D 01*7 16",
         "A2 17 17 68 09 02 5D 01*6 16",
-        "00!*7",
+        "00*7",
     };
 
     for (size_t i = 0; i < COUNT(headers); i++) {
@@ -110,14 +110,22 @@ Test(fdl_payload, nor_one_where_the_remains_of_the_header_point)
 
 Test(fdl_payload, nor_one_after_an_adapters_stall_that_more_payload_follows)
 {
-    struct vbytes carrier = vbytes("<09 02 5D 01 %s 68 40 40 68>", hidden[0]);
+    static const struct {
+        nanos stall;
+        const char *rest;
+    } cases[] = {{MS(20), "68 40 40 68"}, {MS(20), "01"}, {MS(500), "01"}};
 
-    vbus_start_behind(&vport_models[6], 187500);
-    vbus_put(&carrier, 0, 8);
-    vbus_wait(MS(80) - vbus.now % MS(16));
-    vbus_put(&carrier, 8, carrier.len - 2);
-    vbus_wait(MS(20));
-    vbus_expect_outputs("A1 A2 A3");
+    for (size_t i = 0; i < COUNT(cases); i++) {
+        struct vbytes carrier = vbytes("<09 02 5D 01 %s %s 00*9>", hidden[0], cases[i].rest);
+
+        vbus_start_behind(&vport_models[5], 19200);
+        vbus.port.tick = 0;
+        vbus_put(&carrier, 0, 8);
+        vbus_wait(cases[i].stall);
+        vbus_put(&carrier, 8, carrier.len - 2);
+        vbus_wait(MS(20));
+        vbus_expect_outputs("A1 A2 A3");
+    }
 }
 
 /* Linux holds the port's characters back, beyond its allowance, from the request's first on. */
