@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "dp/twin.h"
 
+#define GONE_AFTER MS(2000)
 #define LOG_AGAIN_AFTER MS(60000)
 
 enum {
@@ -34,7 +35,8 @@ bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, bool 
 
     if (twin->has_spoken) {
         twin->has_spoken = false;
-        return true;
+        if (now - slave->status.twin_at < GONE_AFTER)
+            return true;
     }
     if (request->dsap != DP_SAP_SLAVE_DIAG || !can_collide)
         return false;

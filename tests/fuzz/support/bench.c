@@ -81,14 +81,26 @@ bool bench_saw_outputs(int da, int sa, const uint8_t *outputs, size_t len)
     return false;
 }
 
-/* Nothing may lie between a reply and its request. REPLY is NULL for a short acknowledgement. */
+/* What a floating line gives: one dip, of a start bit and up to eight data bits. */
+static size_t end_before_strays(void)
+{
+    static const uint8_t dips[] = {0xFF, 0xFE, 0xFC, 0xF8, 0xF0, 0xE0, 0xC0, 0x80, 0x00};
+    size_t end = bench.history_len;
+
+    while (end > 0 && memchr(dips, bench.history[end - 1], sizeof(dips)))
+        end--;
+    return end;
+}
+
+/* No telegram may lie between a reply and its request. REPLY is NULL for a short acknowledgement.
+ */
 static bool answers_last_request(const struct telegram *reply)
 {
     struct telegram request;
 
     for (size_t len = 6; len <= FDL_MAX_FRAME; len++) {
         /* A retry gets the earlier reply, which is why the SAPs cannot be compared. */
-        if (heard_intact(bench.history_len, len, &request) && request.fc & 0x40 &&
+        if (heard_intact(end_before_strays(), len, &request) && request.fc & 0x40 &&
             request.da != 127 && (!reply || (reply->da == request.sa && reply->sa == request.da)))
             return true;
     }

@@ -40,6 +40,9 @@ Test(dp_twin, the_station_is_back_at_the_first_retry_after_the_twin_has_gone, .i
     twin_answers(FIRST_DIAG, TWINS_DIAG);
     vbus_ask(FIRST_DIAG, "");
     vbus_ask(FIRST_DIAG, OUR_DIAG);
+    vbus_send(TWINS_DIAG);
+    vbus_wait(MS(2100));
+    vbus_ask(FIRST_DIAG, OUR_DIAG);
 }
 
 /* While we send too, both replies are lost, and our receiver is off. */
