@@ -246,18 +246,24 @@ static void heed_later_bytes(struct fdl_link *link, struct line_input input)
     if (is_traffic(input) || is_traffic(held)) {
         withhold(link, "later traffic had overtaken the request", link->received_at);
         link->arrived_after = link->absent_at;
-    } else if (input.len + held.len > 0) {
+    } else {
         link->reply_by -= wire_time(link, input.len + held.len);
     }
+}
+
+static bool has_bytes(const struct fdl_link *link, const struct line_input *input)
+{
+    return input->len > 0 || fdl_receiver_held(&link->receiver).len > 0;
 }
 
 bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct fdl_frame *frame)
 {
     enum fdl_found found;
 
-    if (link->pending)
+    if (link->pending && has_bytes(link, input))
         heed_later_bytes(link, *input);
-    while ((found = fdl_receiver_next(&link->receiver, input, frame)) != FDL_FOUND_NOTHING) {
+    while (has_bytes(link, input) &&
+           (found = fdl_receiver_next(&link->receiver, input, frame)) != FDL_FOUND_NOTHING) {
         if (found == FDL_FOUND_DAMAGE || found == FDL_FOUND_STRAY)
             count_noise(link, found);
         else if (take_frame(link, found, frame))

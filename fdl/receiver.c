@@ -167,7 +167,7 @@ enum fdl_found fdl_receiver_next(struct fdl_receiver *receiver, struct line_inpu
 
     /* Most reads hold whole frames, which need no copying. */
     if (receiver->synchronised && receiver->first == receiver->end && !receiver->on_trial &&
-        fdl_decode_input(*input, frame) == FDL_WHOLE) {
+        !input->damaged && fdl_decode(input->bytes, input->len, frame) == FDL_WHOLE) {
         *input = fdl_after(*input, frame->wire_len);
         receiver->first = receiver->end = receiver->pauses.count = 0;
         return FDL_FOUND_FRAME;
