@@ -141,11 +141,16 @@ static unsigned define_texts(struct gsd *gsd, const struct choice *choices)
     return define(gsd, &gsd->texts, "PrmText", &text);
 }
 
+static bool is_bit_area(const struct gsd_param *param)
+{
+    return param->bits > 1 && param->bits < 8;
+}
+
 static void add_type(struct text *text, const struct gsd_param *param)
 {
     if (param->bits == 1)
         text_add(text, "Bit(%u)", param->shift);
-    else if (param->bits < 8)
+    else if (is_bit_area(param))
         text_add(text, "BitArea(%u-%u)", param->shift, param->shift + param->bits - 1);
     else
         text_add(text, "%s%u", !param->choices && param->least < 0 ? "Signed" : "Unsigned",
@@ -182,15 +187,43 @@ static unsigned define_param(struct gsd *gsd, const struct gsd_param *param,
     return define(gsd, &gsd->params, "ExtUserPrmData", &text);
 }
 
-/* The defaults stand in the constant bytes too, for masters that read nothing else. */
+static void add_reference(struct gsd *gsd, const struct gsd_block *block, size_t index)
+{
+    const struct gsd_param *param = &block->params[index];
+
+    text_add(&gsd->body, "Ext_User_Prm_Data_Ref(%u)=%u" EOL, param->offset,
+             define_param(gsd, param, block->defaults));
+}
+
+/* Adds the BitAreas in the byte of parameter FIRST, unless an earlier one shares that byte. */
+static void add_areas_of_byte(struct gsd *gsd, const struct gsd_block *block, size_t first)
+{
+    unsigned offset = block->params[first].offset;
+
+    for (size_t i = 0; i < first; i++)
+        if (block->params[i].offset == offset)
+            return;
+    for (size_t i = first; i < block->param_count; i++)
+        if (block->params[i].offset == offset && is_bit_area(&block->params[i]))
+            add_reference(gsd, block, i);
+}
+
+/*
+ * The defaults stand in the constant bytes too, for masters that read nothing else. gsd-parser lets
+ * a BitArea overwrite its whole byte, so a byte's areas come before its single bits. Definitions
+ * are still numbered in the block's own order, since a PLC project may refer to them by number.
+ */
 static void add_block(struct gsd *gsd, const struct gsd_block *block)
 {
     text_add(&gsd->body, "Ext_User_Prm_Data_Const(0)=");
     bytes_line(&gsd->body, block->defaults, block->len);
-    for (const struct gsd_param *param = block->params;
-         param && param < block->params + block->param_count; param++)
-        text_add(&gsd->body, "Ext_User_Prm_Data_Ref(%u)=%u" EOL, param->offset,
-                 define_param(gsd, param, block->defaults));
+    for (size_t i = 0; i < block->param_count; i++)
+        define_param(gsd, &block->params[i], block->defaults);
+    for (size_t i = 0; i < block->param_count; i++) {
+        add_areas_of_byte(gsd, block, i);
+        if (!is_bit_area(&block->params[i]))
+            add_reference(gsd, block, i);
+    }
 }
 
 void gsd_station_parameters(struct gsd *gsd, const struct gsd_block *block)

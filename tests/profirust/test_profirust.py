@@ -3,6 +3,7 @@
 
 import pytest
 from rig import Rig
+from test_gsd_defaults import PROFILES, blocks_of, gsd_of
 
 MODULES = ["i-87055", "i-87017", "i-87024"]
 
@@ -36,3 +37,12 @@ def test_the_defaults_that_profirust_derives_are_accepted(settings, modules):
         diag = wire.start_up(5, f"88 64 0A 0B {ident} 00 {prm}", cfg)
         assert diag[0] & ~0x08 == 0, "Ext_Diag only, since no module is there"
         assert diag[3] == 1
+
+
+@pytest.mark.parametrize("profile", PROFILES)
+def test_profirust_derives_the_constant_bytes_of_every_block(profile):
+    with Rig() as rig:
+        gsd = gsd_of(rig, profile)
+        lines = rig.run("profirust/target/debug/read-gsd", gsd).stdout.splitlines()
+        for line, (name, constant, _) in zip(lines, blocks_of(gsd), strict=True):
+            assert bytes.fromhex(line.split("\t")[-1]) == constant, name

@@ -116,8 +116,8 @@ Test(dp_gsd, parameters_are_defined_once_before_their_use_with_defaults_in_both_
            "ExtUserPrmData=4 \"Delay\"\nUnsigned8 200 1-255\nEndExtUserPrmData\n\n"
            "Ext_User_Prm_Data_Const(0)=0x80,0x00,0x00\nExt_User_Prm_Data_Ref(0)=1\n\n"
            "Module=\"4 AI\" 0x53\n17\nInfo_Text=\"Inputs\"\nExt_Module_Prm_Data_Len=4\n"
-           "Ext_User_Prm_Data_Const(0)=0x86,0xFF,0x9C,0xC8\nExt_User_Prm_Data_Ref(0)=1\n"
-           "Ext_User_Prm_Data_Ref(0)=2\nExt_User_Prm_Data_Ref(1)=3\nExt_User_Prm_Data_Ref(3)=4\n"
+           "Ext_User_Prm_Data_Const(0)=0x86,0xFF,0x9C,0xC8\nExt_User_Prm_Data_Ref(0)=2\n"
+           "Ext_User_Prm_Data_Ref(0)=1\nExt_User_Prm_Data_Ref(1)=3\nExt_User_Prm_Data_Ref(3)=4\n"
            "EndModule\n");
     cr_assert(gsd_complete(&gsd));
 }
