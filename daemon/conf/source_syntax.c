@@ -129,8 +129,11 @@ static int accept_integer(struct parser *parser, const struct token *word)
     if (value < INT32_MIN || value > UINT32_MAX)
         fail(parser, word, "the number %.*s overflows; numbers go from %" PRId32 " to %" PRIu32,
              SHOWN(word), INT32_MIN, UINT32_MAX);
-    snprintf(plain, sizeof(plain), hex && value >= 0 ? "0x%llX%s" : "%lld%s", value,
-             value > INT32_MAX ? "L" : "");
+    /* libconfig 1.8 makes a hex number above INT32_MAX negative, even with the L. */
+    if (value > INT32_MAX)
+        snprintf(plain, sizeof(plain), "%lldL", value);
+    else
+        snprintf(plain, sizeof(plain), hex && value >= 0 ? "0x%llX" : "%lld", value);
     emit(parser, plain);
     return value > INT32_MAX ? CONFIG_TYPE_INT64 : CONFIG_TYPE_INT;
 }

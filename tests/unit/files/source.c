@@ -162,6 +162,14 @@ Test(source, numbers_keep_their_value_in_mixed_arrays)
     cr_assert_eq(config_setting_get_float(setting("b.[1]")), 2.5);
 }
 
+/* The test above fails without this only on libconfig 1.8.1 and 1.8.2. */
+Test(source, libconfig_gets_no_hex_number_that_it_could_make_negative)
+{
+    cr_assert(parse("a = 0x7FFFFFFF; b = 0x80000000;"), "%s", said);
+    cr_assert_eq(config_setting_get_format(setting("a")), CONFIG_FORMAT_HEX);
+    cr_assert_eq(config_setting_get_format(setting("b")), CONFIG_FORMAT_DEFAULT);
+}
+
 Test(source, each_mistake_gives_its_line_its_text_and_a_cure)
 {
     static const char *const cases[][3] = {
