@@ -14,7 +14,10 @@ PYTHON ?= /usr/bin/python3
 PACKAGES := libserialport libsystemd libconfig inih jansson
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow -Wformat=2 -Wstrict-prototypes \
 	-Wmissing-prototypes
-OWN_CPPFLAGS := -I. -D_GNU_SOURCE -DVERSION='"$(VERSION)"' -DSYSCONFDIR='"$(SYSCONFDIR)"' \
+# For 32-bit gateways. Neither time_t nor off_t is in any call that we make to those packages.
+WIDE_TYPES := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
+OWN_CPPFLAGS := -I. -D_GNU_SOURCE $(WIDE_TYPES) \
+	-DVERSION='"$(VERSION)"' -DSYSCONFDIR='"$(SYSCONFDIR)"' \
 	$(shell $(PKG_CONFIG) --silence-errors --cflags $(PACKAGES))
 OWN_CFLAGS = -std=c11 -pthread $(WARNINGS) $(if $(WERROR),-Werror)
 LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lm

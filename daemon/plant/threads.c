@@ -102,6 +102,7 @@ bool plant_threads_alive(struct plant *plant, nanos now, nanos within)
     bool all = true;
 
     for (struct plant_port *port = plant->ports; port < plant->ports + plant->port_count; port++) {
+        beat_expire(&port->worker->beat, now);
         port->missed_beats = worker_alive(port->worker, now, within) ? 0 : port->missed_beats + 1;
         all = all && port->missed_beats == 0;
         /* Not at once: at the start, or after the whole process has stood, we may just be first. */

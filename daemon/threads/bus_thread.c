@@ -156,7 +156,7 @@ static void take_turn(struct bus_thread *thread)
     tell_others(thread, now);
     /* A mere wake-up has not looked at the watchdogs, so it proves nothing to the field threads. */
     if (happened != WORKER_WOKEN)
-        atomic_store_explicit(&thread->worker.beat, now, memory_order_release);
+        beat_set(&thread->worker.beat, now);
 }
 
 void *bus_thread_run(void *self)

@@ -121,7 +121,7 @@ void *field_thread_run(void *self)
 
         nanos due = take_turn(thread);
 
-        atomic_store(&worker->beat, turn->now);
+        beat_set(&worker->beat, turn->now);
         if (worker->events.posted)
             worker_wake_main(worker);
         if (turn->stopping)

@@ -11,6 +11,7 @@
 #include "base/event.h"
 #include "daemon/port/echo.h"
 #include "daemon/port/port.h"
+#include "daemon/threads/beat.h"
 
 struct worker {
     /* Set before the thread starts. */
@@ -24,7 +25,7 @@ struct worker {
     /* Shared. */
     _Atomic(struct port *) offered, returned;
     atomic_bool stopping;
-    _Atomic(nanos) beat; /* when the thread last did all that was due; 0 for never */
+    struct beat beat;
     struct events events;
 
     /* The thread's own. */
@@ -55,9 +56,7 @@ void worker_wake(const struct worker *worker);
 
 static inline bool worker_alive(const struct worker *worker, nanos now, nanos within)
 {
-    nanos beat = atomic_load(&worker->beat);
-
-    return beat != 0 && now - beat <= within;
+    return beat_within(&worker->beat, now, within);
 }
 
 /* On the worker's own thread from here on. Returns 0 after TIMEOUT, and else what has happened. */
