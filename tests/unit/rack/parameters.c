@@ -47,8 +47,9 @@ static const struct frozen {
      "Ch 0 range 1.0:8 x16; Ch 0 data format 17.0:2 x16; Ch 0 diagnosis 21.0:1 x16; "},
     {"i-8050=100", "00 00 FC FF 03", SAFE(16) "Ch 0 direction 3.2:1 x16; "},
     {"i-8080=116", "03*8 00*21",
-     "Ch 0 range 1.0:8 x8; Counters clear on 9.0:1; Ch 0 digital filter 9.1:1 x8; "
-     "Ch 0 frequency band 10.1:2 x3; Ch 3 frequency band 11.0:2; Ch 4 frequency band 11.2:2; "
+     "Ch 0 range 1.0:8 x8; Counters clear on 9.0:1; Ch 0 digital filter 9.1:1 x7; "
+     "Ch 0 frequency band 10.1:2 x3; Ch 7 digital filter 10.0:1; "
+     "Ch 3 frequency band 11.0:2; Ch 4 frequency band 11.2:2; "
      "Ch 5 frequency band 11.4:2; Ch 6 frequency band 11.6:2; Ch 7 frequency band 12.0:2; "
      "Ch 0 invert the input (XOR) 12.2:1 x8; Ch 0 filter time (us, 0: keep) 14.0:16 x8; "},
     {"i-8093W=117", "03 03 03 00",
@@ -66,8 +67,8 @@ static const struct frozen {
      "Ch 0 range 1.0:8 x4; Ch 0 data format 5.0:2 x4; Outputs on failure 6.0:2; "
      "Ch 0 diagnosis 6.2:1 x4; Ch 0 substitute value 7.0:16 x4; "},
     {"i-87082=64", "50 4C 00 18 08 0002 0002 00*8 FF*8",
-     "Range 1.0:8; Ch 0 commands act on 2.0:1 x2; Ch 0 diagnosis 2.2:1 x2; "
-     "Frequency gate time 2.4:1; Gate mode 2.5:2; Isolated inputs 3.0:2; Digital filter 3.2:1; "
+     "Range 1.0:8; Gate mode 2.5:2; Ch 0 commands act on 2.0:1 x2; Ch 0 diagnosis 2.2:1 x2; "
+     "Frequency gate time 2.4:1; Isolated inputs 3.0:2; Digital filter 3.2:1; "
      "High level (0.1 V) 4.0:8; Low level (0.1 V) 5.0:8; Least high pulse (us) 6.0:16; "
      "Least low pulse (us) 8.0:16; Ch 0 preset count 10.0:32 x2; Ch 0 maximum count 18.0:32 x2; "},
 };

@@ -93,6 +93,20 @@ static int64_t draw_allowed(const struct plc_gsd_prm *prm)
     return prm->least + draw((uint64_t)(prm->most - prm->least) + 1);
 }
 
+/* By its name, since the GSD lists a byte's bit areas first. */
+static size_t place_of(const struct param_layout *layout, const struct plc_gsd_ref *ref)
+{
+    for (size_t place = 0;; place++) {
+        char name[64];
+        struct text text = TEXT_IN(name);
+
+        MUST(place < layout->count, "%s", ref->prm->name);
+        param_name(layout, place, &text);
+        if (strcmp(name, ref->prm->name) == 0)
+            return place;
+    }
+}
+
 Test(rack_properties, any_value_that_the_gsd_allows_is_read_as_it_was_set)
 {
     vrack_build(SLOTS("i-87055"));
@@ -111,10 +125,11 @@ Test(rack_properties, any_value_that_the_gsd_allows_is_read_as_it_was_set)
 
         vrack_about("round %d, %s", round, module->name);
         memcpy(block, module->constants, sizeof(block));
-        for (size_t i = 0; i < module->ref_count; i++)
-            plc_gsd_store(module->refs[i].prm, block + module->refs[i].offset,
-                          values[i] = draw_allowed(module->refs[i].prm));
         params_lay_out(model, &layout);
+        for (const struct plc_gsd_ref *ref = module->refs; ref < module->refs + module->ref_count;
+             ref++)
+            plc_gsd_store(ref->prm, block + ref->offset,
+                          values[place_of(&layout, ref)] = draw_allowed(ref->prm));
         params_decode(&layout, block, &settings);
         for (size_t i = 0; i < module->ref_count; i++)
             MUST(param_get(model, &settings, layout.holds[i].id, layout.holds[i].channel) ==
