@@ -1,291 +1,331 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Keeps the state file whole through crashes, full disks and damage. */
 #include "daemon/state.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <limits.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 
-#include "daemon/conf/source.h"
-#include "daemon/disk.h"
-#include "daemon/state_text.h"
+#include "daemon/clock.h"
+#include "daemon/log/log.h"
+#include "daemon/state_task.h"
 
-#define FILE_NAME "state.ini"
-#define NEW_NAME FILE_NAME ".new"
-#define ASIDE_NAME FILE_NAME ".damaged-"
+#define RETRY_EVERY MS(500)
+/* A master may end data exchange if a Write has no answer in the GSD's 3 s. */
+#define STORE_PATIENCE MS(2000)
+#define RELOAD_PATIENCE MS(500)
+#define CLOSE_PATIENCE MS(4000)
+
+enum commit_stage {
+    COMMIT_REFUSED,
+    COMMIT_QUEUED,
+    COMMIT_STORING,
+    COMMIT_STORED
+};
+
+struct commit {
+    enum commit_stage stage;
+    struct state_table changes; /* empty once it is decided */
+    nanos due;
+};
 
 struct state {
-    char *dir, *path;
-    struct state_table table;
-    /* What the file was like when it was last read. */
-    bool exists;
-    enum state_verdict verdict;
-    char complaint[PATH_MAX];
+    struct state_file *file;    /* as the last task left it */
+    struct state_table waiting; /* changes that hold already, and that the disk has yet to take */
+    struct commit commit;
+    struct task *store; /* NULL unless one is under way */
+    nanos store_due, retry_at;
+    char error[STATE_NOTE_SIZE];
+    int wake_fd;
 };
 
-/* A NULL value removes the key. */
-struct assignment {
-    const char *key, *value;
-};
-
-struct update {
-    const char *station;
-    const struct assignment *items;
-    size_t count;
-};
-
-static void note_problem(void *self, bool is_error, const char *line)
+struct state *state_open(const char *dir, int wake_fd)
 {
-    (void)is_error;
-    text_add(self, "%s", line);
-}
+    char buffer[STATE_NOTE_SIZE];
+    struct text error = TEXT_IN(buffer);
+    struct state_file *file = state_file_open(dir, &error);
+    struct state *state = file ? calloc(1, sizeof(*state)) : NULL;
 
-/* Takes the file's entries if it is sound. Otherwise those in memory are the best there are. */
-static void refresh(struct state *state)
-{
-    struct text why = TEXT_IN(state->complaint);
-    struct problems problems = {.say = note_problem, .self = &why};
-    struct state_table table = {0};
-    struct stat status;
-
-    state->exists = lstat(state->path, &status) == 0 || errno != ENOENT;
-    state->verdict = state->exists ? STATE_DAMAGED : STATE_SOUND;
-
-    char *text = state->exists ? source_read(state->path, &problems) : NULL;
-
-    if (!text)
-        return;
-    text_add(&why, "%s: ", state->path);
-    state->verdict = state_table_parse(&table, text, &why);
-    free(text);
-    free(state->verdict == STATE_SOUND ? state->table.entries : table.entries);
-    if (state->verdict == STATE_SOUND)
-        state->table = table;
-}
-
-static bool refuse_newer(const struct state *state, struct text *error)
-{
-    text_add(error, "%s; it is left alone and nothing is stored: upgrade dpslaved, or move it away",
-             state->complaint);
-    return false;
-}
-
-struct state *state_open(const char *dir, char *error, size_t size)
-{
-    struct text text = text_in(error, size);
-    struct state *state = calloc(1, sizeof(*state));
-
+    if (error.len)
+        log_daemon(EVENT_STATE_FILE_ERROR, "%s", buffer);
     if (state)
-        state->dir = strdup(dir);
-    if (state && asprintf(&state->path, "%s/" FILE_NAME, dir) < 0)
-        state->path = NULL;
-    if (!state || !state->dir || !state->path) {
-        text_add(&text, "%s: out of memory", dir);
-        state_close(state);
-        return NULL;
-    }
-    refresh(state);
-    if (state->verdict == STATE_NEWER)
-        refuse_newer(state, &text);
-    if (state->verdict == STATE_DAMAGED)
-        text_add(&text,
-                 "%s; its values are not used; repair it, or it is kept as " ASIDE_NAME
-                 "N when a value is next stored",
-                 state->complaint);
+        *state = (struct state){.file = file, .wake_fd = wake_fd};
+    else
+        state_file_close(file);
     return state;
 }
 
 const char *state_get(const struct state *state, const char *station, const char *key)
 {
-    const struct state_entry *entry = state_table_find(&state->table, station, key);
+    const struct state_entry *change = state_table_find(&state->waiting, station, key);
 
-    return entry ? entry->value : NULL;
-}
-
-/* From here on, a function that fails without a text leaves the cause in errno. */
-
-static bool write_new_file(int folder, const struct state_table *table)
-{
-    char *buffer = malloc(SOURCE_MAX_SIZE);
-
-    if (!buffer)
-        return false;
-
-    struct text text = text_in(buffer, SOURCE_MAX_SIZE);
-
-    state_table_print(table, &text);
-    errno = EFBIG; /* if cut: it could not be read again */
-
-    bool written = !text.cut && disk_write(folder, NEW_NAME, &text);
-
-    free(buffer);
-    return written;
-}
-
-static bool move_aside(const struct state *state, int folder, struct text *note)
-{
-    char name[sizeof(ASIDE_NAME) + 10];
-    struct stat status;
-    unsigned number = 0;
-
-    do
-        snprintf(name, sizeof(name), ASIDE_NAME "%u", ++number);
-    while (fstatat(folder, name, &status, AT_SYMLINK_NOFOLLOW) == 0);
-    if (renameat(folder, FILE_NAME, folder, name) != 0)
-        return false;
-    text_add(note, "%s: was damaged, and is kept as %s", state->path, name);
-    return true;
-}
-
-static bool replace_file(const struct state *state, int folder, const struct state_table *table,
-                         struct text *note)
-{
-    bool renamed = write_new_file(folder, table) &&
-                   (state->verdict != STATE_DAMAGED || move_aside(state, folder, note)) &&
-                   renameat(folder, NEW_NAME, folder, FILE_NAME) == 0;
-
-    if (renamed && fsync(folder) == 0)
-        return true;
-
-    int cause = errno;
-
-    /* The new value may or may not last, and the caller will be told that the old one stands. */
-    if (renamed && write_new_file(folder, &state->table))
-        renameat(folder, NEW_NAME, folder, FILE_NAME);
-    unlinkat(folder, NEW_NAME, 0);
-    errno = cause;
-    return false;
-}
-
-/* Works on a copy of the table, which becomes the real one when the disk has it. */
-static bool store(struct state *state, int folder, const struct update *update, struct text *note)
-{
-    struct state_table table = {calloc(state->table.count + 1, sizeof(struct state_entry)), 0};
-
-    if (!table.entries)
-        return false;
-    for (; table.count < state->table.count; table.count++)
-        table.entries[table.count] = state->table.entries[table.count];
-
-    bool stored = true;
-
-    for (const struct assignment *item = update->items; item < update->items + update->count;
-         item++)
-        stored = stored && state_table_put(&table, update->station, item->key, item->value);
-    stored = stored && replace_file(state, folder, &table, note);
-
-    free(stored ? state->table.entries : table.entries);
-    if (stored)
-        state->table = table;
-    return stored;
-}
-
-static bool is_stored(const struct state *state, const char *station, const char *key,
-                      const char *value)
-{
-    const char *old = state_get(state, station, key);
-
-    if (!old || !value)
-        return old == value;
-    return state->exists && state->verdict == STATE_SOUND && strcmp(old, value) == 0;
-}
-
-static bool explain(const struct state *state, int cause, struct text *error)
-{
-    text_add(error, "%s%s: cannot be written: %s; %s", error->len ? "; " : "", state->path,
-             strerror(cause),
-             cause == ENOSPC || cause == EDQUOT || cause == EFBIG
-                 ? "make room on that disk"
-                 : "state_dir must be a folder that dpslaved may write to");
-    return false;
-}
-
-static bool all_fit(const struct state *state, const struct update *update, struct text *error)
-{
-    for (const struct assignment *item = update->items; item < update->items + update->count;
-         item++) {
-        if (state_entry_fits(update->station, item->key, item->value))
-            continue;
-        text_add(error, "%s: cannot hold \"", state->path);
-        text_escaped(error, item->key, strlen(item->key));
-        text_add(error, "\": the station's name, the key or the value is too long or malformed");
-        return false;
-    }
-    return true;
-}
-
-static bool set(struct state *state, const struct update *update, struct text *error)
-{
-    size_t same = 0;
-
-    if (!all_fit(state, update, error))
-        return false;
-    refresh(state);
-    while (same < update->count &&
-           is_stored(state, update->station, update->items[same].key, update->items[same].value))
-        same++;
-    if (same == update->count)
-        return true;
-
-    int folder = disk_lock_folder(state->dir);
-    bool stored;
-
-    if (folder < 0)
-        return explain(state, errno, error);
-    refresh(state); /* another daemon may have written before we had the lock */
-    if (state->verdict == STATE_NEWER)
-        stored = refuse_newer(state, error);
-    else
-        stored = store(state, folder, update, error) || explain(state, errno, error);
-    close(folder);
-    return stored;
-}
-
-bool state_set(struct state *state, const char *station, const char *key, const char *value,
-               char *error, size_t size)
-{
-    struct text text = text_in(error, size);
-    char own_value[STATE_MAX_VALUE + 2]; /* one too many, for a value that is too long */
-    const struct assignment item = {key, value ? own_value : NULL};
-
-    /* VALUE may have come from state_get(), and the table is about to be read afresh. */
-    snprintf(own_value, sizeof(own_value), "%s", value ? value : "");
-    return set(state, &(struct update){station, &item, 1}, &text);
-}
-
-bool state_set_all(struct state *state, const char *station, const struct state_change *changes,
-                   size_t count, char *error, size_t size)
-{
-    struct text text = text_in(error, size);
-    struct assignment *items = calloc(count + 1, sizeof(*items));
-
-    if (!items)
-        return explain(state, errno, &text);
-    for (size_t i = 0; i < count; i++)
-        items[i] = (struct assignment){changes[i].key, changes[i].value};
-
-    bool stored = set(state, &(struct update){station, items, count}, &text);
-
-    free(items);
-    return stored;
+    return change ? state_change_value(change) : state_file_get(state->file, station, key);
 }
 
 bool state_is_sound(const struct state *state)
 {
-    return state->verdict == STATE_SOUND;
+    return state_file_is_sound(state->file);
+}
+
+static bool add_change(const struct state *state, struct state_table *changes, const char *station,
+                       const char *key, const char *value)
+{
+    char own_value[STATE_MAX_VALUE + 1]; /* VALUE may lie in the table that is about to move */
+    bool fits = state_entry_fits(station, key, value);
+
+    snprintf(own_value, sizeof(own_value), "%s", value ? value : STATE_ERASED);
+    if (fits && state_table_put(changes, station, key, own_value))
+        return true;
+    log_station(EVENT_STATE_FILE_ERROR, station, NO_SLOT, "%s: cannot hold \"%s\": %s",
+                state_file_path(state->file), key,
+                fits ? "out of memory"
+                     : "the station's name, the key or the value is too long or malformed");
+    return false;
+}
+
+void state_set(struct state *state, const char *station, const char *key, const char *value)
+{
+    add_change(state, &state->waiting, station, key, value);
+}
+
+/* Commits */
+
+void state_commit(struct state *state, const char *station, const struct state_change *changes,
+                  size_t count)
+{
+    struct commit *commit = &state->commit;
+
+    *commit = (struct commit){COMMIT_QUEUED, .due = clock_now() + STORE_PATIENCE};
+    for (size_t i = 0; i < count && commit->stage == COMMIT_QUEUED; i++)
+        if (!add_change(state, &commit->changes, station, changes[i].key, changes[i].value))
+            state_withdraw(state);
+    state_tend(state);
+}
+
+enum state_outcome state_outcome(const struct state *state)
+{
+    static const enum state_outcome outcomes[] = {
+        [COMMIT_REFUSED] = STATE_REFUSED,
+        [COMMIT_QUEUED] = STATE_UNDECIDED,
+        [COMMIT_STORING] = STATE_UNDECIDED,
+        [COMMIT_STORED] = STATE_COMMITTED,
+    };
+
+    return outcomes[state->commit.stage];
+}
+
+/* A store that has begun may yet reach the file, so the old values are stored again after it. */
+void state_withdraw(struct state *state)
+{
+    struct commit *commit = &state->commit;
+
+    if (state_outcome(state) != STATE_UNDECIDED)
+        return;
+    for (size_t i = 0; commit->stage == COMMIT_STORING && i < commit->changes.count; i++) {
+        const struct state_entry *change = &commit->changes.entries[i];
+
+        state_set(state, change->station, change->key,
+                  state_get(state, change->station, change->key));
+    }
+    commit->stage = COMMIT_REFUSED;
+    state_table_clear(&commit->changes);
+}
+
+/* An old value that still waits to be stored again must not replace a confirmed one. */
+static void confirm_commit(struct state *state)
+{
+    struct state_table *changes = &state->commit.changes;
+
+    for (size_t i = 0; i < changes->count; i++)
+        state_table_put(&state->waiting, changes->entries[i].station, changes->entries[i].key,
+                        NULL);
+    state->commit.stage = COMMIT_STORED;
+    state_table_clear(changes);
+}
+
+/* Stores */
+
+static const char *station_concerned(const struct state *state)
+{
+    if (state->commit.changes.count)
+        return state->commit.changes.entries->station;
+    return state->waiting.count ? state->waiting.entries->station : NULL;
+}
+
+/* Trouble that lasts is logged once. */
+static void note_trouble(struct state *state, const char *error)
+{
+    if (strcmp(error, state->error) != 0)
+        log_station(EVENT_STATE_FILE_ERROR, station_concerned(state), NO_SLOT, "%s", error);
+    snprintf(state->error, sizeof(state->error), "%s", error);
+}
+
+static void note_failure(struct state *state, const char *error)
+{
+    note_trouble(state, error);
+    if (state->waiting.count)
+        state->retry_at = clock_now() + RETRY_EVERY;
+    else
+        *state->error = '\0'; /* only a commit has failed, and that ends here */
+    if (state->commit.stage == COMMIT_STORING)
+        state_withdraw(state);
+}
+
+static void note_success(struct state *state, const struct state_work *work)
+{
+    if (*work->note)
+        log_station(EVENT_STATE_FILE_ERROR, station_concerned(state), NO_SLOT, "%s", work->note);
+    for (size_t i = 0; i < work->changes.count; i++) {
+        const struct state_entry *stored = &work->changes.entries[i];
+        const struct state_entry *wanted =
+            state_table_find(&state->waiting, stored->station, stored->key);
+
+        if (wanted && strcmp(wanted->value, stored->value) == 0)
+            state_table_put(&state->waiting, stored->station, stored->key, NULL);
+    }
+    if (state->commit.stage == COMMIT_STORING)
+        confirm_commit(state);
+    if (*state->error && !state->waiting.count) {
+        log_daemon(EVENT_STATE_FILE_WRITTEN, "%s is up to date again", state_file_path(work->file));
+        *state->error = '\0';
+    }
+}
+
+static void adopt_file(struct state *state, struct state_work *work)
+{
+    state_file_close(state->file);
+    state->file = work->file;
+    work->file = NULL;
+}
+
+static void start_store(struct state *state)
+{
+    char error[STATE_NOTE_SIZE];
+
+    if (state->commit.stage == COMMIT_QUEUED)
+        state->commit.stage = COMMIT_STORING;
+    state->store_due = clock_now() + STORE_PATIENCE;
+    state->store =
+        state_task_store(state->file, &state->waiting, &state->commit.changes, state->wake_fd);
+    if (state->store)
+        return;
+    snprintf(error, sizeof(error),
+             "%s: cannot be written: %s; check the limits on memory and tasks",
+             state_file_path(state->file), strerror(errno));
+    note_failure(state, error);
+}
+
+/* False if a store is still under way after PATIENCE. */
+static bool finish_store(struct state *state, nanos patience)
+{
+    if (!state->store || !task_done(state->store, patience))
+        return !state->store;
+
+    struct state_work *work = task_work(state->store);
+
+    if (work->stored)
+        note_success(state, work);
+    else
+        note_failure(state, work->note);
+    adopt_file(state, work);
+    task_release(state->store);
+    state->store = NULL;
+    return true;
+}
+
+static void note_delay(struct state *state)
+{
+    char error[STATE_NOTE_SIZE];
+
+    snprintf(error, sizeof(error),
+             "%s: the disk does not answer within %d s; look for its errors in journalctl -k",
+             state_file_path(state->file), (int)(STORE_PATIENCE / MS(1000)));
+    note_trouble(state, error);
+    state_withdraw(state);
+}
+
+void state_tend(struct state *state)
+{
+    bool idle = finish_store(state, 0);
+    bool committing = state_outcome(state) == STATE_UNDECIDED;
+    nanos now = clock_now();
+
+    if (idle && (committing || (state->waiting.count && now >= state->retry_at)))
+        start_store(state);
+    else if (!idle && (now >= state->store_due || (committing && now >= state->commit.due)))
+        note_delay(state);
+}
+
+struct state_report state_report(const struct state *state)
+{
+    return (struct state_report){state_file_path(state->file),
+                                 state->waiting.count + state->commit.changes.count,
+                                 *state->error ? state->error : NULL};
+}
+
+/* Reloading and stopping */
+
+/* The values in memory are better than none, so a file that gives none does not replace them. */
+void state_reread(struct state *state)
+{
+    struct task *task =
+        state->store || state->waiting.count ? NULL : state_task_reopen(state->file);
+    struct state_work *work = task && task_done(task, RELOAD_PATIENCE) ? task_work(task) : NULL;
+
+    if (work && *work->note)
+        log_daemon(EVENT_STATE_FILE_ERROR, "%s", work->note);
+    if (work && work->file && state_file_is_sound(work->file))
+        adopt_file(state, work);
+    task_release(task);
+}
+
+/* The store under way may lack the latest values, or have begun before the disk came back. */
+static void flush(struct state *state, nanos patience)
+{
+    nanos end = clock_now() + patience;
+
+    state_withdraw(state);
+    if (finish_store(state, patience) && state->waiting.count) {
+        start_store(state);
+        finish_store(state, end - clock_now());
+    }
+}
+
+static void destroy(struct state *state)
+{
+    task_release(state->store);
+    state_table_clear(&state->waiting);
+    state_file_close(state->file);
+    free(state);
+}
+
+void state_take_over(struct state *state, struct state *old)
+{
+    flush(old, RELOAD_PATIENCE);
+    for (size_t i = 0; i < old->waiting.count; i++) {
+        const struct state_entry *change = &old->waiting.entries[i];
+
+        if (!state_file_has(old->file, change))
+            state_set(state, change->station, change->key, state_change_value(change));
+    }
+    destroy(old);
 }
 
 void state_close(struct state *state)
 {
     if (!state)
         return;
-    free(state->table.entries);
-    free(state->dir);
-    free(state->path);
-    free(state);
+    flush(state, CLOSE_PATIENCE);
+    for (size_t i = 0; i < state->waiting.count; i++) {
+        const struct state_entry *change = &state->waiting.entries[i];
+        const char *value = state_change_value(change);
+
+        if (!state_file_has(state->file, change))
+            log_station(
+                EVENT_STATE_FILE_ERROR, change->station, NO_SLOT,
+                "\"%s = %s\" has not reached %s, and is lost; mend the disk, and check this "
+                "setting after the next start",
+                change->key, value ? value : "(none)", state_file_path(state->file));
+    }
+    destroy(state);
 }

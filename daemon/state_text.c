@@ -72,6 +72,23 @@ bool state_table_put(struct state_table *table, const char *station, const char 
     return entry != NULL;
 }
 
+bool state_table_merge(struct state_table *table, const struct state_table *from)
+{
+    for (size_t i = 0; i < from->count; i++) {
+        const struct state_entry *entry = &from->entries[i];
+
+        if (!state_table_put(table, entry->station, entry->key, entry->value))
+            return false;
+    }
+    return true;
+}
+
+void state_table_clear(struct state_table *table)
+{
+    free(table->entries);
+    *table = (struct state_table){0};
+}
+
 static void print_value(struct text *text, const char *key, const char *value)
 {
     text_add(text, "%s = ", key);

@@ -53,6 +53,12 @@ struct state_entry *state_table_find(const struct state_table *table, const char
 bool state_table_put(struct state_table *table, const char *station, const char *key,
                      const char *value);
 
+/* Puts each entry of FROM into TABLE. False for lack of memory. */
+bool state_table_merge(struct state_table *table, const struct state_table *from);
+
+/* Frees the entries, and leaves an empty table. */
+void state_table_clear(struct state_table *table);
+
 /* Fills an empty TABLE, whose entries are then to be freed. Unless all is sound, adds to WHY. */
 enum state_verdict state_table_parse(struct state_table *table, const char *text, struct text *why);
 

@@ -14,8 +14,13 @@ $(BUILD)/obj/tests/%.o: WARNINGS = -Wall -Wextra
 $(BUILD)/unit-tests: $(UNIT_PARTS)
 	$(LINK) $(UNIT_LIBS)
 
+# Without CFLAGS, since it is loaded into programs with and without a sanitizer.
+$(BUILD)/faulty-disk.so: tests/e2e/faulty_disk.c
+	@mkdir -p $(@D)
+	$(CC) $(OWN_CPPFLAGS) -std=c11 -Wall -Wextra -shared -fPIC -o $@ $< -ldl
+
 .PHONY: check check-unit check-end-to-end check-examples test-programs end-to-end-programs
-end-to-end-programs: all
+end-to-end-programs: all $(BUILD)/faulty-disk.so
 test-programs: end-to-end-programs $(BUILD)/unit-tests
 
 # One after the other, even under -j: a compiler beside them would only slow the tests down.

@@ -35,6 +35,7 @@ void conf_anchor_path(const struct group *group, const char *name, char *path, s
     const char *slash = strrchr(file, '/');
     size_t folder_len = slash ? (size_t)(slash + 1 - file) : 0;
 
+    conf_check_private_tmp(group, name, path);
     if (*path == '\0' || *path == '/')
         return;
     if (folder_len + strlen(path) >= size) {

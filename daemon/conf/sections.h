@@ -8,6 +8,9 @@
 /* ports.c: makes PATH, the value of the key NAME, independent of the working directory. */
 void conf_anchor_path(const struct group *group, const char *name, char *path, size_t size);
 
+/* private_tmp.c: warns if PATH, the value of the key NAME, is one that only this service sees. */
+void conf_check_private_tmp(const struct group *group, const char *name, const char *path);
+
 /* ports.c: the keys that every port has. ECHO is NULL for a port without that key. */
 void conf_read_port(struct group *group, struct port_conf *port, bool *echo);
 

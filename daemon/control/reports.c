@@ -2,6 +2,7 @@
 #include "daemon/control/reports.h"
 
 #include "daemon/kinds/json.h"
+#include "daemon/log/backlog.h"
 #include "daemon/plant/condition.h"
 
 static void put(json_t *object, const char *key, json_t *value)
@@ -83,6 +84,27 @@ json_t *report_bus(const struct plant *plant)
     put(object, "stations_heard", recent_addresses(bus->traffic.heard_at, bus->taken_at));
     put(object, "addresses_polled", recent_addresses(bus->traffic.asked_at, bus->taken_at));
     put(object, "counters", report_counters(bus));
+    return object;
+}
+
+json_t *report_log(void)
+{
+    struct backlog_counts counts = backlog_counts();
+    json_t *object = json_object();
+
+    put_integer(object, "waiting_lines", counts.waiting);
+    put_integer(object, "lost_lines", counts.lost);
+    return object;
+}
+
+json_t *report_state_file(const struct plant *plant)
+{
+    struct state_report report = state_report(plant->state);
+    json_t *object = json_object();
+
+    put(object, "path", show_text(report.path));
+    put_integer(object, "waiting_values", report.waiting);
+    put(object, "error", show_text(report.error));
     return object;
 }
 

@@ -6,6 +6,8 @@
 #include "daemon/plant/plant.h"
 
 json_t *report_bus(const struct plant *plant);
+json_t *report_log(void);
+json_t *report_state_file(const struct plant *plant);
 json_t *report_latency(const struct plant *plant);
 
 /* Items of stations[]. */

@@ -51,8 +51,9 @@ static json_t *answer_status(const struct request *request)
 {
     json_t *stations = each_station(request, report_status);
 
-    return json_pack("{sssoso}", "version", VERSION, "bus", report_bus(request->plant), "stations",
-                     stations);
+    return json_pack("{sssosososo}", "version", VERSION, "bus", report_bus(request->plant),
+                     "stations", stations, "log", report_log(), "state_file",
+                     report_state_file(request->plant));
 }
 
 static json_t *answer_io(const struct request *request)

@@ -104,8 +104,12 @@ struct station_kind {
     /* INDICATOR_OPERATE, INDICATOR_DIAGNOSIS or INDICATOR_MODULE_OFFLINE. */
     enum indicator (*health)(const struct station_view *view);
 
-    /* Carries out a DP-V1 Read or Write. */
+    /*
+     * Carries out a DP-V1 Read or Write. One may have to wait for the disk, so JOB is answered, and
+     * the next served, only once settle() has returned true.
+     */
     void (*serve)(const struct station_view *view, struct dp_job *job);
+    bool (*settle)(const struct station_view *view, struct dp_job *job);
 
     /* The power-on request. Returns NULL, or why not. The caller wakes the port's thread. */
     const char *(*store_power_on)(const struct station_view *view, unsigned slot);

@@ -13,26 +13,13 @@ struct station {
     struct rack_line line; /* used by the first station on a port */
     struct records records;
     struct rack_wishes wishes;
-    const struct station_view *view; /* while a record is served */
+    struct task *reading_models; /* for a GSD; it stays here while the disk does not answer */
 };
 
 static void post_wishes(struct station *station)
 {
     records_wishes(&station->records, station->wishes.slots);
     rack_wish(&station->rack, &station->wishes);
-}
-
-static bool store(void *self, const struct kept_records *kept)
-{
-    struct station *station = self;
-    const struct station_view *view = station->view;
-    char error[1024];
-    bool stored = rack_store_records(view->state, view->conf->name, &station->records.kept, kept,
-                                     error, sizeof(error));
-
-    if (*error)
-        report(&view->reporter, EVENT_STATE_FILE_ERROR, NO_SLOT, "%s", error);
-    return stored;
 }
 
 static void *create(const struct station_setup *setup)
@@ -50,23 +37,31 @@ static void *create(const struct station_setup *setup)
     }
     rack_init(&station->rack, setup->driver->self, setup->field, setup->doorbell);
     *setup->app = (struct dp_app){&rack_app_ops, &station->rack};
-    station->records = (struct records){.conf = &station->rack.conf,
-                                        .ident = (uint16_t)conf->ident,
-                                        .store = store,
-                                        .self = station};
+    station->records.conf = &station->rack.conf;
+    station->records.ident = (uint16_t)conf->ident;
     rack_load_records(setup->state, conf->name, &station->records.kept);
     post_wishes(station);
     return station;
 }
 
+static void destroy(void *self)
+{
+    task_release(((struct station *)self)->reading_models);
+    free(self);
+}
+
 static const char *write_gsd(const struct conf_context *context, const struct station_conf *conf,
                              void *self, const struct fdl_timing *timing, struct gsd *gsd)
 {
+    struct station *station = self;
     struct user_models more = {0};
     struct problems problems = {0};
 
-    (void)self;
-    user_models_load(&more, context->modules_dir, &problems);
+    if (!station)
+        user_models_load(&more, context->modules_dir, &problems);
+    else if (!user_models_load_promptly(&more, context->modules_dir, &problems.errors,
+                                        &station->reading_models))
+        return "the disk with modules_dir does not answer; try again, or check that disk";
     if (problems.errors)
         return "a file in modules_dir has a mistake; `dpslaved --check` names it";
     rack_gsd(conf->profile->variant, more.models, (uint16_t)conf->ident,
@@ -106,12 +101,24 @@ static void serve(const struct station_view *view, struct dp_job *job)
     struct text text = TEXT_IN(order_id);
 
     text_add(&text, "dpslaved %s", view->conf->profile->name);
-    station->view = view;
     station->records.order_id = order_id;
     station->records.serial = view->conf->name;
     records_serve(&station->records, rack_view(&station->rack), job);
-    if (job->write)
+    if (station->records.proposing)
+        rack_commit_records(view->state, view->conf->name, &station->records.kept,
+                            &station->records.proposed);
+}
+
+static bool settle(const struct station_view *view, struct dp_job *job)
+{
+    struct station *station = view->self;
+    enum state_outcome outcome = state_outcome(view->state);
+
+    if (station->records.proposing && outcome != STATE_UNDECIDED) {
+        records_settle(&station->records, job, outcome == STATE_COMMITTED);
         post_wishes(station);
+    }
+    return !station->records.proposing;
 }
 
 static const char *store_power_on(const struct station_view *view, unsigned slot)
@@ -145,13 +152,14 @@ static const struct station_kind kind = {
     .configure = rack_configure,
     .describe = rack_describe,
     .create = create,
-    .destroy = free,
+    .destroy = destroy,
     .gsd = write_gsd,
     .status = status,
     .io = io,
     .diag = diag,
     .health = health,
     .serve = serve,
+    .settle = settle,
     .store_power_on = store_power_on,
 };
 

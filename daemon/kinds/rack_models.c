@@ -12,6 +12,8 @@
 #include "daemon/kinds/rack_ini.h"
 #include "iomodules/rack/ranges.h"
 
+#define DISK_PATIENCE MS(1000)
+
 enum {
     FIRST_SHARED_OUTPUT_RANGE = 0x30
 };
@@ -177,4 +179,47 @@ void user_models_load(struct user_models *models, const char *dir, struct proble
         free(entries[i]);
     }
     free(entries);
+}
+
+struct reading {
+    char dir[PATH_MAX];
+    struct user_models models;
+    struct problems problems;
+};
+
+static void read_models(void *self)
+{
+    struct reading *work = self;
+
+    user_models_load(&work->models, work->dir, &work->problems);
+}
+
+static struct task *start_reading(const char *dir)
+{
+    static const struct task_ops ops = {"modules", read_models, free};
+    struct reading *work = calloc(1, sizeof(*work));
+
+    if (!work)
+        return NULL;
+    snprintf(work->dir, sizeof(work->dir), "%s", dir);
+    return task_start(&ops, work, -1);
+}
+
+bool user_models_load_promptly(struct user_models *models, const char *dir, unsigned *errors,
+                               struct task **reading)
+{
+    if (*reading && !task_done(*reading, 0))
+        return false;
+    task_release(*reading);
+    *reading = start_reading(dir);
+    if (!*reading || !task_done(*reading, DISK_PATIENCE))
+        return false;
+
+    const struct reading *work = task_work(*reading);
+
+    *models = work->models;
+    *errors = work->problems.errors;
+    task_release(*reading);
+    *reading = NULL;
+    return true;
 }

@@ -4,6 +4,7 @@
 #define DAEMON_KINDS_RACK_MODELS_H
 
 #include "daemon/conf/source.h"
+#include "daemon/task.h"
 #include "iomodules/rack/catalogue.h"
 
 enum {
@@ -22,5 +23,13 @@ void user_models_add(struct user_models *models, const char *file, const char *t
 
 /* Adds each *.ini in DIR, which may be "" or absent. */
 void user_models_load(struct user_models *models, const char *dir, struct problems *problems);
+
+/*
+ * The same for the daemon's main thread: false if the disk does not answer promptly. *READING
+ * starts as NULL, keeps a second task from joining one that hangs, and is to be released in the
+ * end.
+ */
+bool user_models_load_promptly(struct user_models *models, const char *dir, unsigned *errors,
+                               struct task **reading);
 
 #endif

@@ -143,8 +143,8 @@ void rack_load_records(const struct state *state, const char *station, struct ke
     }
 }
 
-bool rack_store_records(struct state *state, const char *station, const struct kept_records *before,
-                        const struct kept_records *after, char *error, size_t size)
+void rack_commit_records(struct state *state, const char *station,
+                         const struct kept_records *before, const struct kept_records *after)
 {
     struct state_change changes[MOST_CHANGES];
     size_t count = 0;
@@ -153,5 +153,5 @@ bool rack_store_records(struct state *state, const char *station, const struct k
     for (size_t i = 0; count < MOST_CHANGES && piece_number(i, &piece); i++)
         if (piece_differs(&piece, before, after))
             print_piece(after, &piece, &changes[count++]);
-    return state_set_all(state, station, changes, count, error, size);
+    state_commit(state, station, changes, count);
 }

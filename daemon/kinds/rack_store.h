@@ -12,8 +12,8 @@ void rack_load_learned(const struct state *state, const char *station, struct ra
 /* What was kept but cannot be read is marked as lost; in a damaged file, that is everything. */
 void rack_load_records(const struct state *state, const char *station, struct kept_records *kept);
 
-/* Stores what differs between the two, all or nothing. ERROR is as state_set() has it. */
-bool rack_store_records(struct state *state, const char *station, const struct kept_records *before,
-                        const struct kept_records *after, char *error, size_t size);
+/* Commits what differs between the two; state_outcome() tells how that ends. */
+void rack_commit_records(struct state *state, const char *station,
+                         const struct kept_records *before, const struct kept_records *after);
 
 #endif

@@ -2,39 +2,16 @@
 #include "daemon/log/log.h"
 
 #include <jansson.h>
+#include <pthread.h>
 #include <stdio.h>
-#include <stdlib.h>
-#include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
-
-#define SD_JOURNAL_SUPPRESS_LOCATION
-#include <systemd/sd-journal.h>
 
 #include "daemon/clock.h"
+#include "daemon/log/backlog.h"
 #include "daemon/log/flood.h"
 #include "daemon/log/messages.h"
 
-enum {
-    LINE_SIZE = 2560
-};
-
-static bool to_journal;
+static pthread_mutex_t flood_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct flood flood;
-
-/* The variable is inherited, so it counts only if standard error is still that stream. */
-void log_open(void)
-{
-    const char *stream = getenv("JOURNAL_STREAM");
-    struct stat status;
-    char own[48];
-
-    if (!stream || fstat(STDERR_FILENO, &status) != 0)
-        return;
-    snprintf(own, sizeof(own), "%llu:%llu", (unsigned long long)status.st_dev,
-             (unsigned long long)status.st_ino);
-    to_journal = strcmp(stream, own) == 0;
-}
 
 static bool is_utf8(const char *chars)
 {
@@ -59,20 +36,9 @@ void log_escape(struct text *text, const char *chars)
     }
 }
 
-static bool send_to_journal(const struct log_message *message, const char *station, unsigned slot,
-                            const char *line)
-{
-    /* The list of fields ends at the first NULL. */
-    return sd_journal_send("MESSAGE=%s", line, "MESSAGE_ID=%s", message->id, "PRIORITY=%d",
-                           message->priority, "SYSLOG_IDENTIFIER=dpslaved",
-                           *station ? "STATION=%s" : NULL, station, slot ? "SLOT=%u" : NULL, slot,
-                           NULL) >= 0;
-}
-
 static void emit(enum event_id id, const char *station, unsigned slot, const char *what)
 {
-    const struct log_message *message = &log_messages[id];
-    char buffer[LINE_SIZE];
+    char buffer[LOG_LINE_SIZE];
     struct text line = TEXT_IN(buffer);
 
     log_escape(&line, station);
@@ -80,20 +46,22 @@ static void emit(enum event_id id, const char *station, unsigned slot, const cha
         text_add(&line, ", slot %u", slot);
     text_add(&line, "%s", line.len ? ": " : "");
     log_escape(&line, what);
-    if (to_journal && send_to_journal(message, station, slot, buffer))
-        return;
+    backlog_add(&(struct log_line){id, station, slot, buffer});
+}
 
-    /* A mistake in a file starts with FILE:LINE, for editors to jump to. */
-    const char *level = message->priority == LOG_WARNING                         ? "warning: "
-                        : message->priority <= LOG_ERR && id != EVENT_CONF_ERROR ? "error: "
-                                                                                 : "";
+static bool admit(enum event_id id, const char *station, unsigned slot, const char *text)
+{
+    pthread_mutex_lock(&flood_lock);
 
-    fprintf(stderr, "%s%s\n", level, buffer);
+    bool admitted = flood_admit(&flood, id, station, slot, text, clock_now());
+
+    pthread_mutex_unlock(&flood_lock);
+    return admitted;
 }
 
 void log_station(enum event_id id, const char *station, unsigned slot, const char *format, ...)
 {
-    char buffer[LINE_SIZE];
+    char buffer[LOG_LINE_SIZE];
     struct text text = TEXT_IN(buffer);
     va_list args;
 
@@ -101,7 +69,7 @@ void log_station(enum event_id id, const char *station, unsigned slot, const cha
     text_addv(&text, format, args);
     va_end(args);
     station = station ? station : "";
-    if (log_messages[id].unlimited || flood_admit(&flood, id, station, slot, buffer, clock_now()))
+    if (log_messages[id].unlimited || admit(id, station, slot, buffer))
         emit(id, station, slot, buffer);
 }
 
@@ -110,6 +78,7 @@ void log_summarise(nanos now)
     struct flood_topic topic;
     char line[EVENT_TEXT_SIZE + 80];
 
+    pthread_mutex_lock(&flood_lock);
     while (flood_take_summary(&flood, now, &topic)) {
         snprintf(line, sizeof(line), "%u messages of one kind were suppressed; the last: %s",
                  topic.held, topic.last);
@@ -118,6 +87,7 @@ void log_summarise(nanos now)
         else
             emit(EVENT_SUPPRESSED, topic.station, topic.slot, line);
     }
+    pthread_mutex_unlock(&flood_lock);
 }
 
 void log_problem(void *self, bool is_error, const char *line)

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The journal under systemd, and standard error otherwise. For the main thread only. */
+/* The journal under systemd, and standard error otherwise. Not for the ports' threads. */
 #ifndef DAEMON_LOG_LOG_H
 #define DAEMON_LOG_LOG_H
 

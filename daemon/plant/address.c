@@ -10,15 +10,11 @@
 
 static void forget(const struct station_conf *station, struct state *state)
 {
-    char error[1024];
-
     if (!state_get(state, station->name, KEY))
         return;
-    if (state_set(state, station->name, KEY, NULL, error, sizeof(error)))
-        log_station(EVENT_ADDRESS_SET, station->name, NO_SLOT,
-                    "forgot the stored address; set address = 126 to keep the next one");
-    if (*error)
-        log_station(EVENT_STATE_FILE_ERROR, station->name, NO_SLOT, "%s", error);
+    state_set(state, station->name, KEY, NULL);
+    log_station(EVENT_ADDRESS_SET, station->name, NO_SLOT,
+                "forgetting the stored address; set address = 126 to keep the next one");
 }
 
 static void recall(const struct station_conf *station, const char *stored, const bool *taken,

@@ -50,12 +50,9 @@ struct station_view plant_view(struct plant *plant, size_t station)
 /* ENTRY is "key=value"; without a value, the key is removed. */
 static void store(struct plant *plant, const char *station, char *entry)
 {
-    char error[1024];
     const char *key = strsep(&entry, "=");
 
-    state_set(plant->state, station, key, entry && *entry ? entry : NULL, error, sizeof(error));
-    if (*error)
-        log_station(EVENT_STATE_FILE_ERROR, station, NO_SLOT, "%s", error);
+    state_set(plant->state, station, key, entry && *entry ? entry : NULL);
 }
 
 /* One queue's length at most, so that a thread that floods cannot keep us here. */
@@ -81,37 +78,58 @@ static void drain(struct plant *plant, struct events *events)
         log_daemon(EVENT_SUPPRESSED, "%u messages came faster than they could be logged", lost);
 }
 
-static void serve_jobs(struct plant *plant)
+/* False if there is none, or no room for its answer. */
+static bool serve_next_job(struct plant *plant)
 {
     struct dp_jobs *jobs = &plant->bus.jobs;
+    const struct dp_job *asked = queue_front(&jobs->asked);
+    struct dp_job *job = asked ? queue_draft(&jobs->done) : NULL;
 
-    for (size_t i = 0; i < jobs->asked.capacity; i++) {
-        const struct dp_job *asked = queue_front(&jobs->asked);
-        struct dp_job *job = asked ? queue_draft(&jobs->done) : NULL;
+    if (!job)
+        return false;
+    *job = *asked;
+    queue_pop(&jobs->asked);
+    plant_collect(plant);
 
-        if (!job)
+    struct station_view view = plant_view(plant, job->station);
+
+    if (view.conf->profile->kind->serve)
+        view.conf->profile->kind->serve(&view, job);
+    else
+        job->error = DP_NOT_SUPPORTED;
+    plant->job = job;
+    return true;
+}
+
+/* False while the job waits for the disk. */
+static bool answer_job(struct plant *plant)
+{
+    struct dp_job *job = plant->job;
+    struct station_view view = plant_view(plant, job->station);
+    const struct station_kind *kind = view.conf->profile->kind;
+
+    if (kind->settle && !kind->settle(&view, job))
+        return false;
+    if (job->write)
+        worker_wake(plant->stations[job->station].port->worker);
+    queue_push(&plant->bus.jobs.done);
+    plant->job = NULL;
+    return true;
+}
+
+static void serve_jobs(struct plant *plant)
+{
+    for (size_t i = 0; i < plant->bus.jobs.asked.capacity; i++)
+        if ((!plant->job && !serve_next_job(plant)) || !answer_job(plant))
             return;
-        *job = *asked;
-        queue_pop(&jobs->asked);
-        plant_collect(plant);
-
-        struct station_view view = plant_view(plant, job->station);
-
-        if (view.conf->profile->kind->serve)
-            view.conf->profile->kind->serve(&view, job);
-        else
-            job->error = DP_NOT_SUPPORTED;
-        if (job->write)
-            worker_wake(plant->stations[job->station].port->worker);
-        queue_push(&jobs->done);
-    }
 }
 
 void plant_attend(struct plant *plant)
 {
-    serve_jobs(plant);
     for (size_t i = 0; i < plant->port_count; i++)
         drain(plant, &plant->ports[i].worker->events);
+    state_tend(plant->state);
+    serve_jobs(plant);
     drain(plant, &plant->events);
     plant_collect(plant);
 }

@@ -99,7 +99,6 @@ static bool add_station(struct plant *plant, size_t index)
 static bool build(struct plant *plant, struct fdl_tap *tap, int wake_fd)
 {
     const struct conf *conf = plant->conf;
-    char error[1024];
 
     events_init(&plant->events);
     add_port(plant, &plant->bus.worker, &conf->bus.port);
@@ -108,11 +107,8 @@ static bool build(struct plant *plant, struct fdl_tap *tap, int wake_fd)
     plant->timing = conf_timing(&conf->bus, plant->ports[0].kind);
     bus_thread_init(&plant->bus, &plant->timing, tap);
     plant->stations = calloc(conf->station_count, sizeof(*plant->stations));
-    plant->state = state_open(conf->state_dir, error, sizeof(error));
-    if (!plant->stations || !plant->state)
+    if (!plant->stations)
         return false;
-    if (*error)
-        log_daemon(EVENT_STATE_FILE_ERROR, "%s", error);
     for (size_t i = 0; i < conf->station_count; i++)
         if (!add_station(plant, i))
             return false;
@@ -121,12 +117,14 @@ static bool build(struct plant *plant, struct fdl_tap *tap, int wake_fd)
     return true;
 }
 
-struct plant *plant_create(const struct conf *conf, struct fdl_tap *tap, int wake_fd)
+struct plant *plant_create(const struct conf *conf, struct state *state, struct fdl_tap *tap,
+                           int wake_fd)
 {
     struct plant *plant = calloc(1, sizeof(*plant));
 
     if (plant) {
         plant->conf = conf;
+        plant->state = state;
         plant->open_port = port_open;
         if (build(plant, tap, wake_fd))
             return plant;
@@ -146,7 +144,6 @@ void plant_destroy(struct plant *plant)
         worker_release(plant->ports[i].worker);
     for (size_t i = 0; i < plant->bus.field_count; i++)
         free(plant->bus.fields[i]);
-    state_close(plant->state);
     free(plant->stations);
     free(plant);
 }

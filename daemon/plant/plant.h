@@ -30,7 +30,7 @@ struct plant_station {
 
 struct plant {
     const struct conf *conf; /* may be replaced by one for which conf_same_plant() holds */
-    struct state *state;
+    struct state *state;     /* it outlives the plant */
     struct port *(*open_port)(const struct port_conf *conf, struct port_report *report);
     struct fdl_timing timing;
     bool realtime;
@@ -41,13 +41,15 @@ struct plant {
     size_t station_count;
     struct plant_station *stations;
     struct events events; /* the main thread's own */
+    struct dp_job *job;   /* served and not yet answered, in the draft of the queue; or NULL */
 };
 
 /*
  * Opens no port and starts no thread. The threads will write to the eventfd WAKE_FD when
  * plant_attend() has work. TAP may be NULL. Logs why, if it returns NULL.
  */
-struct plant *plant_create(const struct conf *conf, struct fdl_tap *tap, int wake_fd);
+struct plant *plant_create(const struct conf *conf, struct state *state, struct fdl_tap *tap,
+                           int wake_fd);
 
 /* Logs why, if it returns false. */
 bool plant_start(struct plant *plant);

@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Starts, watches and stops a plant's threads. */
 #include <errno.h>
+#include <link.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
@@ -13,9 +14,24 @@
 #define JOIN_PATIENCE MS(2000)
 #define AMPLE_MEMLOCK ((rlim_t)64 << 20)
 
+/* For dl_iterate_phdr(), which comes to the program itself first, and stops at a result of 1. */
+static int lock_code(struct dl_phdr_info *program, size_t size, void *unused)
+{
+    (void)size, (void)unused;
+    for (size_t i = 0; i < program->dlpi_phnum; i++) {
+        const ElfW(Phdr) *segment = &program->dlpi_phdr[i];
+        uintptr_t start = program->dlpi_addr + segment->p_vaddr;
+
+        if (segment->p_type == PT_LOAD)
+            mlock((void *)start, segment->p_filesz); /* NOLINT(performance-no-int-to-ptr) */
+    }
+    return 1;
+}
+
 /*
- * Pages are locked as they are first used, so buffers that stay idle cost nothing. Under a tight
- * limit the lock could succeed and then keep the stack from growing.
+ * Pages are locked as they are first used, so buffers that stay idle cost nothing. Our own code is
+ * read in at once, or the way to safe outputs could wait for a hung disk. Under a tight limit the
+ * lock could succeed and then keep the stack from growing.
  */
 static bool lock_memory(void)
 {
@@ -24,7 +40,7 @@ static bool lock_memory(void)
     errno = EPERM;
     return getrlimit(RLIMIT_MEMLOCK, &limit) == 0 &&
            (limit.rlim_cur >= AMPLE_MEMLOCK || geteuid() == 0) &&
-           mlockall(MCL_CURRENT | MCL_ONFAULT) == 0;
+           mlockall(MCL_CURRENT | MCL_ONFAULT) == 0 && dl_iterate_phdr(lock_code, NULL);
 }
 
 static void claim_realtime(struct plant *plant)
@@ -94,6 +110,7 @@ bool plant_stop(struct plant *plant)
             ended = false;
     }
     plant_attend(plant);
+    state_withdraw(plant->state); /* no master can hear of its outcome any more */
     return ended;
 }
 

@@ -55,9 +55,8 @@ bool kept_is_lost(const struct kept_records *kept, const void *field, size_t len
 
 enum dp_error records_keep(struct records *records, const struct kept_records *next)
 {
-    if (!records->store(records->self, next))
-        return DP_WRITE_ERROR;
-    records->kept = *next;
+    records->proposed = *next;
+    records->proposing = true;
     return DP_NO_ERROR;
 }
 
@@ -249,4 +248,16 @@ void records_serve(struct records *records, const struct rack_view *view, struct
         job->error = serve_memory(records, job);
     else
         job->error = DP_INVALID_SLOT;
+}
+
+void records_settle(struct records *records, struct dp_job *job, bool stored)
+{
+    records->proposing = false;
+    if (stored) {
+        records->kept = records->proposed;
+        return;
+    }
+    job->error = DP_WRITE_ERROR;
+    if (job->slot == 0 && job->index == CALL_INDEX) /* a call that fails chooses no record */
+        records->calls[job->channel].index = 0;
 }

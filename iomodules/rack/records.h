@@ -42,9 +42,9 @@ struct records {
     const char *order_id, *serial; /* for I&M0 */
     struct kept_records kept;
 
-    /* True once KEPT is safely stored; otherwise what was stored before still stands. */
-    bool (*store)(void *self, const struct kept_records *kept);
-    void *self;
+    /* What a Write would make of KEPT. It holds only once it is safely stored. */
+    bool proposing;
+    struct kept_records proposed;
 
     struct {
         unsigned connection;
@@ -55,7 +55,9 @@ struct records {
 /* As in a new unit. */
 void records_blank(struct kept_records *kept);
 
+/* If this leaves the records proposing, records_settle() must come before JOB is answered. */
 void records_serve(struct records *records, const struct rack_view *view, struct dp_job *job);
+void records_settle(struct records *records, struct dp_job *job, bool stored);
 
 /* The kept power-on values, for the modules that they were written for. */
 void records_wishes(const struct records *records, struct power_on_wish *slots);

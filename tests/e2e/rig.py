@@ -211,7 +211,11 @@ class Daemon(Process):
         return False
 
     def status(self):
-        return self.request("status")
+        """Once the log has caught up, so that it tells of whatever the answer shows."""
+        answer = self.request("status")
+        if answer["log"]["waiting_lines"]:
+            wait_for(lambda: self.request("status")["log"]["waiting_lines"], 0)
+        return answer
 
     def station(self, index=0):
         return self.status()["stations"][index]

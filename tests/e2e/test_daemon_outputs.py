@@ -23,11 +23,11 @@ def stations(watchdog=PATIENT, more=False):
 class Driven:
     """A module whose outputs a master holds at A5."""
 
-    def __init__(self, rig, watchdog=PATIENT):
+    def __init__(self, rig, watchdog=PATIENT, **daemon_options):
         self.line = rig.modules("1:i-87055", "2:i-87055")
         rig.configure(stations(watchdog))
         self.master = rig.master("i-87055", outputs="A5", watchdog=60000)
-        self.daemon = rig.daemon()
+        self.daemon = rig.daemon(**daemon_options)
         wait_for(self.outputs, 0xA5)
 
     def outputs(self):
@@ -36,14 +36,17 @@ class Driven:
     def count(self, name):
         return self.line.module(1)["counts"][name]
 
+    def stop(self, number=signal.SIGTERM):
+        """The daemon must end, and must itself have made the outputs safe."""
+        self.daemon.signal(number)
+        self.daemon.wait()
+        self.master.kill()  # or it would take its time to say goodbye to nobody
+        assert self.outputs() == 0 and self.count("trips") == 0
+
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_outputs_are_safe_before_the_daemon_ends(rig, number):
-    plant = Driven(rig)
-    plant.daemon.signal(number)
-    plant.daemon.wait()
-    plant.master.kill()  # or it would take its time to say goodbye to nobody
-    assert plant.outputs() == 0 and plant.count("trips") == 0
+    Driven(rig).stop(number)
 
 
 def test_outputs_go_safe_when_the_bus_adapter_is_pulled(rig):

@@ -4,16 +4,14 @@
 import contextlib
 import os
 import re
-import select
 import signal
-import socket
-import subprocess
 from pathlib import Path
 
 import pytest
 from daemon_bench import IDENT, conf, exchange, hanging, prm, running, start_exchange
-from rig import stays, wait_for
-from wires import PATIENCE, SET_PRM
+from machine_bench import Journal, Manager, in_private_mounts
+from rig import BUILD, Process, stays, wait_for
+from wires import SET_PRM
 
 ROOT = Path(__file__).parents[2]
 
@@ -45,32 +43,11 @@ def test_a_conf_from_windows_reads_alike(rig, encoding):
     assert rig.check().stdout == clean and "Süd" in clean
 
 
-class Manager:
-    """Stands in for systemd at the other end of sd_notify()."""
-
-    def __init__(self, rig):
-        self.socket = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
-        self.socket.bind(str(rig.dir / "notify"))
-        self.socket.settimeout(PATIENCE)
-        self.env = {"NOTIFY_SOCKET": str(rig.dir / "notify"), "WATCHDOG_USEC": "2000000"}
-
-    def wait_for(self, text):
-        wait_for(lambda: text in self.socket.recv(4096).decode())
-
-    def backlog(self):
-        said = ""
-        while select.select([self.socket], [], [], 0)[0]:
-            said += self.socket.recv(4096).decode()
-        return said
-
-    def close(self):
-        self.socket.close()
-
-
-def test_systemd_is_told_of_each_step(rig):
+@pytest.mark.parametrize("abstract", [False, True], ids=["path", "abstract"])
+def test_systemd_is_told_of_each_step(rig, abstract):
     bus = rig.raw_bus()
     rig.pty("device")
-    with contextlib.closing(Manager(rig)) as manager:
+    with contextlib.closing(Manager(rig, abstract)) as manager:
         daemon = rig.daemon(conf(), env=manager.env)
         manager.wait_for("STATUS=0 of 1 in data exchange at 187500 bit/s; the bus is silent")
         manager.wait_for("READY=1")
@@ -104,24 +81,39 @@ def test_the_watchdog_starves_while_any_thread_hangs(rig, thread):
 
 
 def test_journal_entries_have_their_fields(rig):
-    """In a private /run, where the journal's socket is the test's own."""
-    script = """mount -t tmpfs none /run && mkdir /run/systemd && ln -s "$0" /run/systemd/journal &&
-        JOURNAL_STREAM=$(stat -Lc %d:%i /proc/self/fd/2) exec "$@" """
-    wrapper = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, rig.dir]
-    if subprocess.run([*wrapper, "true"], capture_output=True).returncode != 0:
-        pytest.skip("this system gives out no private mounts")
-    with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as journal:
-        journal.bind(str(rig.dir / "socket"))
-        journal.settimeout(PATIENCE)
+    with contextlib.closing(Journal(rig)) as journal:
         rig.raw_bus()
-        daemon = rig.daemon(conf(), wrapper=wrapper)
-        entry = wait_for(lambda: b"STATION=" in (data := journal.recv(4096)) and data).decode()
+        daemon = rig.daemon(conf(), wrapper=journal.wrapper, wait=False)
+        entry = wait_for(lambda: b"STATION=" in (got := journal.socket.recv(4096)) and got).decode()
         fields = dict(line.split("=", 1) for line in entry.splitlines())
         assert fields["MESSAGE"].startswith(f"scale: {rig.dir}/device: ")
         assert (fields["STATION"], fields["PRIORITY"], fields.get("SLOT")) == ("scale", "3", None)
         catalog = (ROOT / "systemd/dpslaved.catalog").read_text()
         assert f"{fields['MESSAGE_ID']}\nSubject: A serial port is not available" in catalog
         assert daemon.log() == ""
+
+
+def test_paths_that_private_tmp_hides_are_warned_of(rig):
+    """The mount is made as systemd makes it. Only /var/tmp is, since the rig may be in /tmp."""
+    own = rig.dir / "systemd-private-0-dpslaved.service-a/tmp"
+    own.mkdir(parents=True)
+    wrapper = in_private_mounts('mount --bind "$0" /var/tmp', own)
+    rig.conf.write_text("""bus = { device = "/var/tmp/bus"; };
+        control_socket = "/var/tmp/control";
+        state_dir = "/var/tmp";
+        modules_dir = "/var/tmpl";
+        stations = ({ profile = "pne-422";
+                      port = { device = "/var/tmp/host"; create_pty = true; }; });""")
+    assert rig.check().stderr == ""
+    check = Process(rig, [*wrapper, BUILD / "dpslaved", "-c", rig.conf, "--check"])
+    check.wait()
+    warned = re.findall(r":(\d): (\w+) .*PrivateTmp", check.log())
+    assert sorted(warned) == [
+        ("1", "device"),
+        ("2", "control_socket"),
+        ("3", "state_dir"),
+        ("6", "device"),
+    ]
 
 
 def test_a_reload_that_changes_nothing_on_the_bus_does_not_interrupt(rig):
@@ -158,6 +150,15 @@ def test_without_real_time_rights_it_warns_and_runs(rig):
     _, daemon = running(rig, wrapper=["prlimit", "--rtprio=0", *drop])
     assert len(daemon.logged("^warning: running without real-time priority")) == 1
     assert daemon.status()["bus"]["realtime"] is False
+
+
+def test_the_programs_own_code_never_has_to_be_read_from_the_disk(rig):
+    daemon = rig.daemon(conf())
+    smaps = Path(f"/proc/{daemon.pid}/smaps").read_text()
+    if not re.search(r"^Locked: +[1-9]", smaps, re.M):
+        pytest.skip("memory cannot be locked here, or under a sanitizer")
+    code = re.search(r" r-xp .*/dpslaved\nSize: +(\d+).*\n(?:.*\n)*?Rss: +(\d+)", smaps)
+    assert code[1] == code[2]
 
 
 def test_a_flood_is_limited_and_names_stay_text(rig):

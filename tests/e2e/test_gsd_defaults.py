@@ -26,7 +26,7 @@ def gsd_of(rig, profile):
 def blocks_of(path):
     """Name, constant bytes, and (offset, type, first bit, default) of each reference, in order."""
     text = path.read_text().replace("\\\n", "")
-    found = re.findall(r'^ExtUserPrmData=(\d+) .*\n(\w+)(?:\((\d)\S*)? (\S+)', text, re.M)
+    found = re.findall(r"^ExtUserPrmData=(\d+) .*\n(\w+)(?:\((\d)\S*)? (\S+)", text, re.M)
     defined = {number: (kind, int(bit or 0), int(value)) for number, kind, bit, value in found}
     for part in f'station"{text}'.split('\nModule="'):
         constant = re.search(r"_Const\(0\)=(.*)", part)

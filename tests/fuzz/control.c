@@ -30,7 +30,7 @@ static struct plant *the_plant(void)
             conf_parse(FUZZ_FILE, conf_text, strlen(conf_text), &(struct problems){0});
 
         REQUIRE(conf);
-        plant = plant_create(conf, NULL, -1);
+        plant = plant_create(conf, state_open(conf->state_dir, -1), NULL, -1);
         REQUIRE(plant);
     }
     return plant;

@@ -10,16 +10,7 @@
 
 static struct records records;
 static struct kept_records stored;
-static bool disk_is_full;
 static struct rack_wishes wishes;
-
-static bool store(void *self, const struct kept_records *kept)
-{
-    (void)self;
-    if (!disk_is_full)
-        stored = *kept;
-    return !disk_is_full;
-}
 
 /* Steps */
 
@@ -34,11 +25,15 @@ static void access_record(struct tape *tape)
     job.index = take_byte(tape);
     job.len =
         job.write ? take_block(tape, job.data, DP_MAX_RECORD) : take_below(tape, DP_MAX_RECORD + 1);
-    disk_is_full = how >= 0xF0;
 
     size_t asked_len = job.len;
+    bool disk_is_full = how >= 0xF0;
 
     records_serve(&records, rack_view(&rack_bench.rack), &job);
+    if (records.proposing && !disk_is_full)
+        stored = records.proposed;
+    if (records.proposing)
+        records_settle(&records, &job, !disk_is_full);
     REQUIRE(job.len <= asked_len);
     REQUIRE(memcmp(&records.kept, &stored, sizeof(stored)) == 0);
     if (job.error || !job.write)
@@ -72,7 +67,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 
     if (!rack_bench_start(&tape))
         return 0;
-    records = (struct records){&rack_bench.rack.conf, 0xD950, "order", "serial", .store = store};
+    records = (struct records){&rack_bench.rack.conf, 0xD950, "order", .serial = "serial"};
     records_blank(&records.kept);
     stored = records.kept;
     memset(&wishes, 0, sizeof(wishes));

@@ -78,12 +78,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         prepare();
     write_state(data, size);
 
-    struct plant *plant = plant_create(conf, NULL, -1);
+    struct state *state = state_open(conf->state_dir, -1);
+    struct plant *plant = plant_create(conf, state, NULL, -1);
 
     REQUIRE(plant);
     check_rack(&plant->stations[0]);
     check_shown(plant, "{\"command\": \"status\"}");
     check_shown(plant, "{\"command\": \"io\"}");
     plant_destroy(plant);
+    state_close(state);
     return 0;
 }

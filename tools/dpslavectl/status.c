@@ -202,11 +202,25 @@ static void show_station(const json_t *station)
     show_slots(json_object_get(station, "slots"));
 }
 
+/* Nothing is shown while all is well. */
+static void show_machine(const json_t *log, const json_t *state_file)
+{
+    long long lost = field_number(log, "lost_lines"), waiting = field_number(log, "waiting_lines");
+
+    if (lost || waiting)
+        out_item("Log", TONE_CAUTION, "%lld lines lost, %lld waiting for its reader", lost,
+                 waiting);
+    if (field_given(state_file, "error"))
+        out_item("State file", TONE_BAD, "%lld values wait in memory; %s",
+                 field_number(state_file, "waiting_values"), field_text(state_file, "error"));
+}
+
 static void show_status(const json_t *answer)
 {
     const json_t *stations = json_object_get(answer, "stations");
 
     show_bus(json_object_get(answer, "bus"));
+    show_machine(json_object_get(answer, "log"), json_object_get(answer, "state_file"));
     for (size_t i = 0; i < json_array_size(stations); i++) {
         out_end_line();
         show_station(json_array_get(stations, i));

@@ -14,12 +14,11 @@ TestSuite(stored_address, .init = scratch_enter, .fini = scratch_leave);
 static struct dp_slave_conf chosen(const struct profile *profile, unsigned typed,
                                    const char *stored)
 {
-    char error[512];
     struct station_conf station = {.name = "a", .profile = profile, .address = typed};
-    struct state *state = state_open(scratch_path("."), error, sizeof(error));
+    struct state *state = state_open(scratch_path("."), -1);
     struct dp_slave_conf slave = {0};
 
-    cr_assert(state_set(state, "a", "address", stored, error, sizeof(error)), "%s", error);
+    state_set(state, "a", "address", stored);
     address_choose(&station, state, (bool[FDL_BROADCAST + 1]){[9] = true}, &slave);
     still_stored = state_get(state, "a", "address") != NULL;
     state_close(state);

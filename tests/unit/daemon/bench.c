@@ -34,23 +34,28 @@ struct conf *conf_good(const char *text)
     return conf;
 }
 
+struct plant *plant_of(const char *text)
+{
+    struct conf *conf = conf_good(text);
+    struct plant *plant = plant_create(conf, state_open(conf->state_dir, -1), NULL, -1);
+
+    cr_assert(plant && plant->state);
+    return plant;
+}
+
 struct plant *plant_of_two(void)
 {
-    struct plant *plant = plant_create(
-        conf_good(A_BUS "state_dir = \"/none/state\"; stations = (" A_CONVERTER(
-            "a", "name = \"a\"; address = 5;") "," A_CONVERTER("b",
-                                                               "name = \"b\"; address = 6;") ");"),
-        NULL, -1);
-
-    cr_assert(plant);
-    return plant;
+    return plant_of(A_BUS "state_dir = \"/none/state\"; stations = (" A_CONVERTER(
+        "a", "name = \"a\"; address = 5;") "," A_CONVERTER("b", "name = \"b\"; address = 6;") ");");
 }
 
 void plant_discard(struct plant *plant)
 {
     struct conf *conf = (struct conf *)plant->conf;
+    struct state *state = plant->state;
 
     plant_destroy(plant);
+    state_close(state);
     conf_free(conf);
 }
 

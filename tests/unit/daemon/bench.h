@@ -22,6 +22,8 @@ struct problems conf_listener(void);
 struct conf *conf_try(const char *text);
 struct conf *conf_good(const char *text);
 
+struct plant *plant_of(const char *text);
+
 /* Two converters, "a" at address 5 and "b" at 6. */
 struct plant *plant_of_two(void);
 void plant_discard(struct plant *plant);

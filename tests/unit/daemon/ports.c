@@ -21,7 +21,7 @@ static const char *open_bus(const char *keys)
              "stations = (" A_CONVERTER("a", "address = 5;") ");",
              keys);
 
-    struct plant *plant = plant_create(conf_good(text), NULL, -1);
+    struct plant *plant = plant_of(text);
 
     cr_assert(plant && freopen("log", "w", stderr) && chmod("line", 0666) == 0);
     plant->open_port = mock_open;

@@ -49,15 +49,13 @@ void vrack_fail(const char *file, int line, const char *what, const char *format
 
 static void store(const struct event *event)
 {
-    char entry[EVENT_TEXT_SIZE], error[256], *value = entry;
+    char entry[EVENT_TEXT_SIZE], *value = entry;
 
     memcpy(entry, event->text, sizeof(entry));
 
     const char *key = strsep(&value, "=");
 
-    MUST(state_set(daemon_.state, daemon_.conf->stations[event->station].name, key, value, error,
-                   sizeof(error)),
-         "%s", error);
+    state_set(daemon_.state, daemon_.conf->stations[event->station].name, key, value);
 }
 
 static void read_events(void)
@@ -190,10 +188,8 @@ static void create_station(size_t index)
 
 void vrack_restart(void)
 {
-    char error[1024];
-
     end_daemon();
-    daemon_.state = state_open(scratch_path("state"), error, sizeof(error));
+    daemon_.state = state_open(scratch_path("state"), -1);
     daemon_.journal = TEXT_IN(daemon_.log);
     daemon_.driver = (struct field_driver){0};
     events_init(&daemon_.events);

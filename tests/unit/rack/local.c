@@ -134,12 +134,9 @@ Test(rack_local, kept_settings_for_another_model_or_damaged_ones_are_learned_ane
     static const char *const values[] = {"24 B", "23 20", "23", "23 B B", "23 100", "23 x"};
 
     for (size_t i = 0; i < COUNT(values); i++) {
-        char error[256];
-
         vrack_build(.keys = LOCAL, SLOTS("i-87017"));
         MODULE(1)->eeprom.type = 0x09;
-        cr_assert(state_set(vrack_view().state, "station1", "slot1.range", values[i], error,
-                            sizeof(error)));
+        state_set(vrack_view().state, "station1", "slot1.range", values[i]);
         vrack_restart();
         vrack_connect();
         cr_assert_eq(MODULE(1)->eeprom.type, 0x09, "%s", values[i]);

@@ -2,6 +2,7 @@
 /* The PLC's part of the bench: its project, its start-up, its cycles and its records. */
 #include <stdio.h>
 #include <stdlib.h>
+#include <unistd.h>
 
 #include "iomodules/rack/params.h"
 #include "tests/unit/rack/bench.h"
@@ -231,6 +232,8 @@ static const char *serve(struct dp_job *job)
     struct station_view view = vrack_view();
 
     view.conf->profile->kind->serve(&view, job);
+    for (; !view.conf->profile->kind->settle(&view, job); state_tend(view.state))
+        usleep(200);
     snprintf(error, sizeof(error), "error %02X", job->error);
     return job->error ? error : vrack_hex(job->data, job->write ? 0 : job->len);
 }

@@ -305,25 +305,25 @@ Test(rack_records, a_write_that_the_disk_refuses_changes_nothing)
 {
     vrack_start(SLOTS("i-87055"));
     expect_bytes(vrack_write(128, 0, "01"), "%s", "");
+    cr_assert(freopen("log", "w", stderr));
     cr_assert_eq(chmod("state", 0555), 0);
     scratch_be_ordinary(true);
     expect_bytes(vrack_write(128, 0, "02"), "error A1");
     expect_bytes(vrack_write(1, 128, "02"), "error A1");
     expect_bytes(vrack_write(0, 255, "08 00 FD E9 00*10 41*54"), "error A1");
+    expect_bytes(read_all(0, 255), "error B5");
     scratch_be_ordinary(false);
     cr_assert_eq(chmod("state", 0755), 0);
     expect_bytes(vrack_read(128, 0, 1), "01");
     expect_bytes(read_all(1, 128), "00");
-    cr_assert_geq(vrack_logged("state"), 1);
+    assert_says(scratch_get("log"), "state.ini: cannot be written");
     vrack_restart();
     expect_bytes(vrack_read(128, 0, 1), "01");
 }
 
 static void damage(const char *key)
 {
-    char error[256];
-
-    cr_assert(state_set(vrack_view().state, "station1", key, "0G", error, sizeof(error)));
+    state_set(vrack_view().state, "station1", key, "0G");
     vrack_restart();
 }
 
