@@ -143,7 +143,7 @@ static unsigned define_texts(struct gsd *gsd, const struct choice *choices)
 
 static bool is_bit_area(const struct gsd_param *param)
 {
-    return param->bits > 1 && param->bits < 8;
+    return param->bits != 1 && param->bits < 8;
 }
 
 static void add_type(struct text *text, const struct gsd_param *param)
