@@ -80,8 +80,9 @@ def booted():
             gateway.wait_for_boot()
             gateway.write(CONF_PATH, CONF)
             gateway.run("journalctl --update-catalog")
-            # The adapter comes after the service, which must be allowed to open it all the same.
+            # The adapter and its driver come after the service, which must be allowed to open it.
             gateway.run("systemctl enable --now dpslaved")
+            assert "ttyUSB" not in gateway.run("cat /proc/devices")
             gateway.plug_adapter()
             yield gateway
         finally:
@@ -145,6 +146,15 @@ def test_the_journal_names_the_slot_and_gives_the_cure(gateway):
     gateway.line.tell("plug 2")
     assert "i-87017" in entry["MESSAGE"]
     assert "What to do:" in gateway.run(f"journalctl --catalog {matches}")
+
+
+def test_a_path_that_private_tmp_hides_is_warned_of(gateway):
+    gateway.write(CONF_PATH, CONF + 'modules_dir = "/tmp/modules.d";')
+    gateway.run("systemctl reload dpslaved")
+    eventually(lambda: [one for one in gateway.journal("") if "PrivateTmp" in one["MESSAGE"]])
+    gateway.write(CONF_PATH, CONF)
+    gateway.run("systemctl reload dpslaved")
+    gateway.assert_values_move()
 
 
 def test_a_bad_conf_fails_the_reload_and_data_exchange_goes_on(gateway):
