@@ -9,6 +9,7 @@ DOCDIR ?= $(DATADIR)/doc/dpslaved
 UNITDIR ?= $(PREFIX)/lib/systemd/system
 SYSUSERSDIR ?= $(PREFIX)/lib/sysusers.d
 CATALOGDIR ?= $(PREFIX)/lib/systemd/catalog
+NEEDRESTARTDIR ?= $(SYSCONFDIR)/needrestart/conf.d
 COMPLETIONDIR ?= $(DATADIR)/bash-completion/completions
 INSTALL ?= install
 
@@ -25,6 +26,7 @@ INSTALLED_TEMPLATES = $(patsubst %.in,%,$(call into,$(UNITDIR),$(UNITS))) \
 	$(foreach n,1 5 8,$(call into,$(MANDIR)/man$(n),docs/man/*.$(n)))
 INSTALLED_DATA = \
 	$(addsuffix :$(SYSUSERSDIR)/dpslaved.conf,$(wildcard systemd/*sysusers*)) \
+	systemd/needrestart.conf:$(NEEDRESTARTDIR)/dpslaved.conf \
 	$(call into,$(CATALOGDIR),systemd/*.catalog) \
 	$(patsubst %.bash,%,$(call into,$(COMPLETIONDIR),$(COMPLETIONS))) \
 	$(call into,$(DATADIR)/dpslaved,tools/*/*.lua) \

@@ -49,6 +49,20 @@ def assert_complete(prefix, units, daemon):
         assert not re.search("@[A-Z]+@", unit)
 
 
+def assert_exempt_from_needrestart(etc):
+    """needrestart evaluates the file as Perl, and matches each unit against override_rc's keys."""
+    script = """use strict; our %nrconf = (override_rc => {qr(^dbus) => 0});
+        defined do(shift) or die $@ || $!;
+        my $rules = $nrconf{override_rc};
+        for my $unit (@ARGV) {
+            print "$unit " if grep { $unit =~ $_ && !$rules->{$_} } keys %$rules;
+        }"""
+    exempt = ["dpslaved.service", "dpslaved@east.service", "dbus.service"]
+    others = ["ssh.service", "dpslaved-logger.service", "my-dpslaved.service"]
+    rules = etc / "needrestart/conf.d/dpslaved.conf"
+    assert run("perl", "-we", script, rules, *exempt, *others).split() == exempt
+
+
 class Clone:
     def __init__(self, folder):
         self.tree = folder / "clone"
@@ -72,6 +86,7 @@ def test_an_installation_runs_the_demo_without_its_sources(clone):
     clone.make("install")
     daemon = clone.prefix / "sbin/dpslaved"
     assert_complete(clone.prefix, clone.prefix / "lib/systemd/system", daemon)
+    assert_exempt_from_needrestart(clone.etc)
     hidden = clone.tree.rename(clone.tree.with_name("gone"))
     try:
         run(daemon, "--check")
@@ -118,3 +133,24 @@ def test_the_package_keeps_the_conf_and_leaves_starting_to_the_user(package):
     postinst = run("dpkg-deb", "--info", package, "postinst")
     assert "systemd-sysusers" in postinst
     assert "deb-systemd-invoke" not in postinst
+
+
+def test_no_update_restarts_the_service(package, tmp_path):
+    run("dpkg-deb", "--raw-extract", package, tmp_path / "root")
+    assert_exempt_from_needrestart(tmp_path / "root/etc")
+
+    # Each script as dpkg calls it in an upgrade, with stand-ins that only note their arguments.
+    stand_ins = tmp_path / "bin"
+    stand_ins.mkdir()
+    for name in "systemctl", "deb-systemd-invoke", "deb-systemd-helper", "systemd-sysusers":
+        (stand_ins / name).write_text(f'#!/bin/sh\necho {name} "$@" >>{tmp_path}/calls\n')
+        (stand_ins / name).chmod(0o755)
+    steps = ["prerm upgrade", "preinst upgrade", "postrm upgrade", "postinst configure"]
+    for name, action in map(str.split, steps):
+        script = tmp_path / "root/DEBIAN" / name
+        text = script.read_text() if script.exists() else ""
+        as_under_systemd = text.replace("/run/systemd/system", "/")
+        run("env", f"PATH={stand_ins}", "/bin/sh", "-c", as_under_systemd, name, action, "1.0.0")
+    calls = (tmp_path / "calls").read_text()
+    assert "systemd-sysusers" in calls
+    assert not re.search(r"start|stop|kill|\sreload", calls)
