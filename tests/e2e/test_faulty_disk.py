@@ -6,6 +6,7 @@ import shutil
 import signal
 
 import pytest
+from daemon_bench import running
 from machine_bench import Disk, Manager
 from rack_bench import station
 from rig import stays, wait_for
@@ -167,6 +168,14 @@ def test_the_last_address_set_meanwhile_is_stored_later(rig, disk, break_disk):
     assert_at(daemon, wire, 9)
     disk.mend()
     wait_for(lambda: "address = 9\n" in stored(rig))
+
+
+def test_a_converters_timeout_byte_set_meanwhile_is_stored_later(rig, disk, break_disk):
+    break_disk()
+    bus, daemon = running(rig, env=disk.env)
+    wait_for(lambda: bus.srd(5, bytes([0, 0, 0, 0, 42, 0])) and state_file(daemon)["error"])
+    disk.mend()
+    wait_for(lambda: "timeout = 42\n" in stored(rig))
 
 
 def test_an_address_forgotten_meanwhile_is_erased_later(rig, disk):

@@ -211,8 +211,8 @@ static void show_machine(const json_t *log, const json_t *state_file)
         out_item("Log", TONE_CAUTION, "%lld lines lost, %lld waiting for its reader", lost,
                  waiting);
     if (field_given(state_file, "error"))
-        out_item("State file", TONE_BAD, "%lld values wait in memory; %s",
-                 field_number(state_file, "waiting_values"), field_text(state_file, "error"));
+        out_item("State file", TONE_BAD, "%s; values that wait in memory: %lld",
+                 field_text(state_file, "error"), field_number(state_file, "waiting_values"));
 }
 
 static void show_status(const json_t *answer)
