@@ -154,6 +154,7 @@ static void read_station(struct conf *conf, struct group *keys)
 
     port_keys.refused = !port_keys.setting;
     conf_read_port(&port_keys, &station->port, kind && kind->own_echo ? NULL : &station->echo);
+    station->port.use = PORT_FOR_FIELD;
     if (!kind)
         return;
     station->own = calloc(1, kind->conf_size + 1);

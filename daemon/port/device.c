@@ -68,17 +68,11 @@ static bool explain(const struct port *port, struct port_report *report, int cau
 }
 
 /* Returns 0 or an errno. Changes no setting, since the port may turn out to be someone else's. */
-static int open_locked(struct port *port, const char *path)
+static int open_locked(struct port *port)
 {
-    struct stat status;
     int exclusive = 0;
 
-    if (stat(path, &status) != 0)
-        return errno;
-    if (!S_ISCHR(status.st_mode))
-        return ENOTTY;
-    port->number = status.st_rdev;
-    port->fd = port->held_fd = open(path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    port->fd = port->held_fd = open(port->path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (port->fd < 0 || flock(port->fd, LOCK_EX | LOCK_NB) != 0)
         return errno;
     /* TIOCEXCL does not stop root from opening. */
@@ -86,6 +80,7 @@ static int open_locked(struct port *port, const char *path)
         return EBUSY;
     if (!port_ioctl(port, TCGETS2, &port->undo.termios))
         return errno == EINVAL ? ENOTTY : errno;
+    port->undo.has_termios = true;
     return 0;
 }
 
@@ -94,8 +89,9 @@ static int open_locked(struct port *port, const char *path)
  * lock itself, and must be handed it. Both refuse a port that lacks modem lines or a sysfs entry;
  * such a port works all the same, on the descriptor that we have. Returns 0 or an errno.
  */
-static int open_through_library(struct port *port, const char *path)
+static int open_through_library(struct port *port)
 {
+    const char *path = port->path;
     int fd = port->system->open_serial(path, &port->serial);
 
     if (fd < 0 && errno == EWOULDBLOCK) {
@@ -109,23 +105,42 @@ static int open_through_library(struct port *port, const char *path)
     return 0;
 }
 
+/* The console would put the kernel's messages on the line, and take a break for a SysRq key. */
 bool port_open_device(struct port *port, struct port_report *report)
 {
-    char path[PATH_MAX];
-    int cause = realpath(port->conf.device, path) ? open_locked(port, path) : errno;
+    struct stat status;
+
+    if (!realpath(port->conf.device, port->path) || stat(port->path, &status) != 0)
+        return explain(port, report, errno);
+    if (!S_ISCHR(status.st_mode))
+        return explain(port, report, ENOTTY);
+    port->number = status.st_rdev;
+    port_sysfs_identify(port);
+    if (port_sysfs_is_console(port))
+        return port_refuse(port, report,
+                           "is the kernel's console, whose messages would go onto the line; "
+                           "choose another port, or take console=%s (on a Raspberry Pi, "
+                           "console=serial0) off the kernel's command line and reboot",
+                           port->name);
+
+    int cause = open_locked(port);
+
+    if (cause == EACCES && port->kind != PORT_PTY && !(status.st_mode & S_IRGRP))
+        return port_fail(port, report,
+                         "permission denied, also to the device's group, as when a getty has the "
+                         "port; run `systemctl mask --now serial-getty@%s`, and give the device "
+                         "to the group dialout with mode 0660",
+                         port->name);
+    return cause == 0 || explain(port, report, cause);
+}
+
+bool port_claim_device(struct port *port, struct port_report *report)
+{
+    int cause = open_through_library(port);
 
     if (cause)
         return explain(port, report, cause);
-    port->kind = port_sysfs_kind(port->system, port->number);
-    /* A pty would stay exclusive after a crash, for as long as its other end is open. */
-    if (port->kind != PORT_PTY) {
-        cause = open_through_library(port, path);
-        if (cause)
-            return explain(port, report, cause);
-        port->exclusive = port_ioctl(port, TIOCEXCL, NULL);
-        port_sysfs_find_driver(port);
-    }
-    port->undo.has_termios = true;
+    port->exclusive = port_ioctl(port, TIOCEXCL, NULL);
     return true;
 }
 

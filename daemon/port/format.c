@@ -6,9 +6,11 @@
 
 #include "daemon/port/private.h"
 
-enum {
-    TOLERANCE_PER_MILLE = 3
-};
+/* How far the rate may be off. The bus's figure is PROFIBUS's; any UART copes with the other. */
+static const struct {
+    long long per_mille;
+    const char *percent;
+} tolerances[] = {[PORT_FOR_BUS] = {3, "0.3"}, [PORT_FOR_FIELD] = {20, "2"}};
 
 enum outcome {
     TAKEN,
@@ -17,11 +19,6 @@ enum outcome {
     WRONG_PARITY,
     WRONG_SIZE
 };
-
-static bool is_mini_uart(const struct port *port)
-{
-    return strcmp(port->driver, "bcm2835-aux-uart") == 0;
-}
 
 static struct termios2 raw_termios(const struct port *port, const struct line_format *format)
 {
@@ -40,41 +37,28 @@ static struct termios2 raw_termios(const struct port *port, const struct line_fo
     };
 }
 
-/* A 16550 reports the rate that was asked for, but makes baud_base over a whole number. */
-static unsigned true_rate(const struct port *port, unsigned reported)
-{
-    /* These call themselves 16550s and have finer dividers. */
-    bool finer = strcmp(port->driver, "omap8250") == 0 || strcmp(port->driver, "mt6577-uart") == 0;
-    struct serial_struct serial = {0};
-
-    if (port->kind != PORT_UART || finer || reported == 0 ||
-        !port_ioctl(port, TIOCGSERIAL, &serial) || serial.baud_base <= 0 ||
-        serial.type < PORT_8250 || serial.type > PORT_16750)
-        return reported;
-
-    unsigned base = (unsigned)serial.baud_base;
-    unsigned divisor = (base + reported / 2) / reported;
-
-    return divisor ? base / divisor : base;
-}
-
 /* Leaves the port as it came out, and the rate that it makes in RATE. */
-static enum outcome try_termios(const struct port *port, struct termios2 wanted, unsigned *rate)
+static enum outcome try_termios(struct port *port, struct termios2 wanted, unsigned *rate)
 {
     struct termios2 got;
 
     if (!port_ioctl(port, TCSETS2, &wanted) || !port_ioctl(port, TCGETS2, &got))
         return IOCTL_FAILED;
-    *rate = true_rate(port, got.c_ospeed);
+    *rate = port_true_rate(port, got.c_ospeed);
     if (llabs((long long)*rate - wanted.c_ospeed) * 1000 >
-        (long long)wanted.c_ospeed * TOLERANCE_PER_MILLE)
+        wanted.c_ospeed * tolerances[port->conf.use].per_mille)
         return WRONG_RATE;
-    if (port->kind == PORT_PTY) /* always says 8 bits without parity */
-        return TAKEN;
-    if ((got.c_cflag ^ wanted.c_cflag) & (PARENB | PARODD) ||
-        (is_mini_uart(port) && wanted.c_cflag & PARENB))
+
+    /* A pty always says 8 bits without parity. */
+    tcflag_t changed = port->kind == PORT_PTY ? 0 : got.c_cflag ^ wanted.c_cflag;
+
+    if (changed & (PARENB | PARODD) ||
+        (wanted.c_cflag & PARENB && port_driver_has(port, DRIVER_MINI_UART)))
         return WRONG_PARITY;
-    return (got.c_cflag ^ wanted.c_cflag) & CSIZE ? WRONG_SIZE : TAKEN;
+    if (changed & CSIZE)
+        return WRONG_SIZE;
+    port->in_force = got;
+    return TAKEN;
 }
 
 static void drop_input(struct port *port)
@@ -111,13 +95,13 @@ static bool explain(const struct port *port, struct port_report *report, enum ou
             format->baud);
     if (outcome == WRONG_RATE)
         return port_refuse(port, report,
-                           "makes %u bit/s when asked for %u, which is more than 0.3 %% off; "
+                           "makes %u bit/s when asked for %u, which is more than %s %% off; "
                            "choose another rate or port",
-                           rate, format->baud);
+                           rate, format->baud, tolerances[port->conf.use].percent);
     if (outcome == WRONG_SIZE)
         return port_refuse(port, report, "cannot make %u data bits; choose another port",
                            format->data_bits);
-    if (is_mini_uart(port))
+    if (port_driver_has(port, DRIVER_MINI_UART))
         return port_refuse(port, report,
                            "is a Raspberry Pi's mini UART, which has no parity; use a PL011 "
                            "(/dev/ttyAMA0, freed by dtoverlay=disable-bt)");
@@ -136,24 +120,38 @@ bool port_make_raw(struct port *port, struct port_report *report)
 
     if (outcome != TAKEN)
         return explain(port, report, outcome, rate);
-    if (is_mini_uart(port))
-        port_warn(port, report,
-                  "is a Raspberry Pi's mini UART, whose rate follows the core clock; set "
-                  "enable_uart=1 in config.txt, or use a PL011");
     drop_input(port);
     return true;
 }
 
+/* A pty has no unsent output, and would lose what is already sent. */
+static void drop_output(const struct port *port)
+{
+    if (port->kind != PORT_PTY)
+        port_ioctl(port, TCFLSH, (void *)TCOFLUSH);
+}
+
+static struct termios2 without_echo(struct termios2 termios)
+{
+    termios.c_lflag &= ~(tcflag_t)(ECHO | ECHONL);
+    return termios;
+}
+
+void port_stop_echo(struct port *port)
+{
+    struct termios2 quiet = without_echo(port->undo.termios);
+
+    port_ioctl(port, TCSETS2, &quiet);
+    drop_output(port);
+}
+
 void port_undo_raw(struct port *port)
 {
-    struct termios2 old = port->undo.termios;
+    struct termios2 old = without_echo(port->undo.termios);
 
     if (!port->undo.has_termios)
         return;
-    /* close() waits for unsent output. A pty has none, and would lose what is already sent. */
-    if (port->kind != PORT_PTY)
-        port_ioctl(port, TCFLSH, (void *)TCOFLUSH);
-    old.c_lflag &= ~(tcflag_t)(ECHO | ECHONL);
+    drop_output(port);    /* or close() would wait for it */
     old.c_cflag |= HUPCL; /* lets go of RTS and DTR */
     port_ioctl(port, TCSETS2, &old);
 }

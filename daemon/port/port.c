@@ -9,11 +9,31 @@
 
 #include "daemon/port/private.h"
 
+/*
+ * open() has raised RTS, which may have switched the transmitter on, and a fresh tty echoes. Both
+ * jam a live line, so this comes before any step that is slow or may refuse the port.
+ */
+static bool release_line(struct port *port, struct port_report *report)
+{
+    bool switched = port_set_rs485(port, report);
+
+    port_stop_echo(port);
+    return switched;
+}
+
 static bool set_up(struct port *port, struct port_report *report)
 {
     if (port->conf.create_pty)
-        return port_create_pty(port, report) && port_tune(port, report);
-    return port_open_device(port, report) && port_make_raw(port, report) && port_tune(port, report);
+        return port_create_pty(port, report) && port_set_rs485(port, report);
+    if (!port_open_device(port, report) || !release_line(port, report))
+        return false;
+    if (port->kind == PORT_PTY)
+        return port_make_raw(port, report);
+    if (!port_claim_device(port, report) || !port_make_raw(port, report))
+        return false;
+    port_warn_of_driver(port, report);
+    port_shorten_latency(port, report);
+    return true;
 }
 
 struct port *port_open_on(const struct port_system *system, const struct port_conf *conf,
@@ -46,7 +66,8 @@ void port_close(struct port *port)
         return;
     port_remove_link(port);
     port_undo_raw(port);
-    port_undo_tuning(port);
+    port_undo_rs485(port);
+    port_undo_latency(port);
     port_close_device(port);
     free(port);
 }
@@ -78,7 +99,7 @@ bool port_read(struct port *port, struct line_input *input)
     *input = (struct line_input){.bytes = port->bytes};
     if (len <= 0)
         return len < 0 && is_passing(errno);
-    if (port->termios.c_iflag & PARMRK)
+    if (port->in_force.c_iflag & PARMRK)
         *input = marks_decode(&port->marks, port->bytes, port->damaged, (size_t)len);
     else
         input->len = (size_t)len;

@@ -25,12 +25,19 @@ enum port_kind {
 enum port_rs485 {
     RS485_KEEP, /* as the device tree or an earlier program left it */
     RS485_OFF,
-    RS485_RTS_HIGH, /* RTS is on while sending */
+    RS485_RTS_HIGH, /* SER_RS485_RTS_ON_SEND; the pin's level for it depends on the driver */
     RS485_RTS_LOW,
+};
+
+/* PROFIBUS asks more of a port than a module or a serial device does. */
+enum port_use {
+    PORT_FOR_BUS,
+    PORT_FOR_FIELD
 };
 
 struct port_conf {
     char device[PORT_PATH_SIZE]; /* may be a link; it is resolved at each opening */
+    enum port_use use;
     struct line_format format;
     enum port_rs485 rs485;
     unsigned rs485_before_ms, rs485_after_ms;
@@ -40,7 +47,7 @@ struct port_conf {
 /* What opening has to say. Each text names the device, the cause and the cure. */
 struct port_report {
     char error[PORT_TEXT_SIZE];
-    bool unfit; /* the port is there but cannot do what was asked: rate, parity or RS-485 */
+    bool unfit; /* the port is there but cannot serve: its rate, parity or RS-485, or the console */
     unsigned warning_count;
     char warnings[PORT_MAX_WARNINGS][PORT_TEXT_SIZE];
 };
@@ -68,9 +75,9 @@ enum port_kind port_guess_kind(const char *device);
 unsigned port_latency_us(const struct port *port);
 
 /*
- * False, with the old format still in force, if the port is more than 0.3 % off or lacks the
- * parity. Drops unread input, and makes only ioctls. Both ends of a pty share one rate, so a port
- * made by create_pty leaves it to the other end.
+ * False, with the old format still in force, if the port lacks the parity, or is more than 0.3 %
+ * off on the bus or 2 % elsewhere. Drops unread input, and makes only ioctls. Both ends of a pty
+ * share one rate, so a port made by create_pty leaves it to the other end.
  */
 bool port_set_format(struct port *port, const struct line_format *format);
 

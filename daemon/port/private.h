@@ -37,15 +37,17 @@ struct port {
     const struct port_system *system;
     struct port_conf conf;
     enum port_kind kind;
+    char path[PATH_MAX]; /* where the device's links led at the opening */
     dev_t number;
-    char driver[NAME_MAX + 1]; /* "" if unknown */
+    char name[NAME_MAX + 1], driver[NAME_MAX + 1]; /* the kernel's; "" if unknown */
 
     int fd;
     int held_fd; /* holds the lock, or the other end of a pty that we made; may equal fd */
     struct sp_port *serial;
     bool exclusive, linked, rts_switches;
     unsigned latency_us;
-    struct termios2 termios; /* in force */
+    struct termios2 termios;  /* as asked for */
+    struct termios2 in_force; /* what the driver made of that */
     struct port_undo undo;
 
     enum marks marks;
@@ -72,6 +74,8 @@ void port_warn(const struct port *port, struct port_report *report, const char *
 
 /* device.c: opens and locks an existing device. Closing is safe after any failure. */
 bool port_open_device(struct port *port, struct port_report *report);
+/* Keeps others out. Not for a pty, which would stay exclusive after a crash. */
+bool port_claim_device(struct port *port, struct port_report *report);
 void port_close_device(struct port *port);
 
 /* pty.c: makes a pty and its link. */
@@ -80,16 +84,34 @@ void port_remove_link(const struct port *port);
 
 /* format.c: makes the port raw, in the configured format. */
 bool port_make_raw(struct port *port, struct port_report *report);
+void port_stop_echo(struct port *port);
 void port_undo_raw(struct port *port);
 
-/* tuning.c: what only real ports have: RS-485 direction control and receive latency. */
-bool port_tune(struct port *port, struct port_report *report);
-void port_undo_tuning(struct port *port);
+/* direction.c */
+bool port_set_rs485(struct port *port, struct port_report *report);
+void port_undo_rs485(struct port *port);
+
+/* tuning.c */
+void port_shorten_latency(struct port *port, struct port_report *report);
+void port_undo_latency(struct port *port);
+
+/* drivers.c: what Linux's drivers do not tell of themselves. */
+enum port_trait {
+    DRIVER_MINI_UART = 1 << 0, /* a Raspberry Pi's: no parity, and a clock that changes */
+    DRIVER_HIDES_PARITY_ERRORS = 1 << 1,
+    DRIVER_CONFIRMS_ANYTHING = 1 << 2, /* even settings that the adapter has refused */
+    DRIVER_SPINS_IN_RS485 = 1 << 3,
+};
+
+bool port_driver_has(const struct port *port, enum port_trait trait);
+unsigned port_true_rate(const struct port *port, unsigned reported);
+void port_warn_of_driver(const struct port *port, struct port_report *report);
 
 /* sysfs.c. An attribute that is absent reads as 0. */
 bool port_is_pty(dev_t number);
 enum port_kind port_sysfs_kind(const struct port_system *system, dev_t number);
-void port_sysfs_find_driver(struct port *port);
+void port_sysfs_identify(struct port *port); /* kind, name and driver, by the port's number */
+bool port_sysfs_is_console(const struct port *port);
 unsigned port_sysfs_get(const struct port *port, const char *attribute);
 bool port_sysfs_set(const struct port *port, const char *attribute, unsigned value);
 

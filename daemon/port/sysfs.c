@@ -10,6 +10,10 @@
 
 #include "daemon/port/private.h"
 
+enum {
+    LINE_SIZE = 256
+};
+
 static const char *locate(char path[PATH_MAX], const struct port_system *system, dev_t number,
                           const char *name)
 {
@@ -66,7 +70,7 @@ enum port_kind port_guess_kind(const char *device)
     return PORT_UART;
 }
 
-void port_sysfs_find_driver(struct port *port)
+static void find_driver(struct port *port)
 {
     char path[PATH_MAX], target[PATH_MAX];
     const char *name = link_name(target, locate(path, port->system, port->number, "device/driver"));
@@ -77,18 +81,48 @@ void port_sysfs_find_driver(struct port *port)
     snprintf(port->driver, sizeof(port->driver), "%.*s", NAME_MAX, name);
 }
 
+void port_sysfs_identify(struct port *port)
+{
+    char path[PATH_MAX], target[PATH_MAX];
+
+    port->kind = port_sysfs_kind(port->system, port->number);
+    if (realpath(locate(path, port->system, port->number, ""), target))
+        snprintf(port->name, sizeof(port->name), "%.*s", NAME_MAX, basename(target));
+    find_driver(port);
+}
+
+/* The attribute's first line; "" if it is absent. */
+static char *read_line(char line[LINE_SIZE], const struct port_system *system, dev_t number,
+                       const char *attribute)
+{
+    char path[PATH_MAX];
+    FILE *file = fopen(locate(path, system, number, attribute), "re");
+
+    if (!file || !fgets(line, LINE_SIZE, file))
+        line[0] = '\0';
+    if (file)
+        fclose(file);
+    return line;
+}
+
+/* Only a UART says so itself. The list of /dev/console has USB adapters too. */
+bool port_sysfs_is_console(const struct port *port)
+{
+    dev_t console = makedev(TTYAUX_MAJOR, 1);
+    char line[LINE_SIZE], *rest = read_line(line, port->system, console, "active");
+
+    for (const char *name; (name = strsep(&rest, " \n"));)
+        if (*name && strcmp(name, port->name) == 0)
+            return true;
+    return port->number == console ||
+           *read_line(line, port->system, port->number, "console") == 'Y';
+}
+
 unsigned port_sysfs_get(const struct port *port, const char *attribute)
 {
-    char path[PATH_MAX], line[16];
-    FILE *file = fopen(locate(path, port->system, port->number, attribute), "re");
-    unsigned value = 0;
+    char line[LINE_SIZE];
 
-    if (!file)
-        return 0;
-    if (fgets(line, sizeof(line), file))
-        value = (unsigned)strtoul(line, NULL, 10);
-    fclose(file);
-    return value;
+    return (unsigned)strtoul(read_line(line, port->system, port->number, attribute), NULL, 10);
 }
 
 bool port_sysfs_set(const struct port *port, const char *attribute, unsigned value)

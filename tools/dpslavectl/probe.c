@@ -45,7 +45,7 @@ static size_t discard_until(struct probe *probe, nanos deadline)
 
 static bool open_port(struct probe *probe)
 {
-    struct port_conf conf = {.format = dcon_format(probe->setting.baud)};
+    struct port_conf conf = {.use = PORT_FOR_FIELD, .format = dcon_format(probe->setting.baud)};
     struct text device = TEXT_IN(conf.device);
     struct port_report report = {0};
 

@@ -22,6 +22,7 @@ Test(conf, the_least_file_gets_the_documented_defaults)
     cr_assert_str_eq(conf->state_dir, "/var/lib/dpslaved");
     cr_assert_str_eq(conf->stations[0].name, "station1");
     cr_assert(conf->bus.baud == 0 && conf->bus.port.format.parity == PARITY_EVEN);
+    cr_assert(conf->bus.port.use == PORT_FOR_BUS && conf->stations[0].port.use == PORT_FOR_FIELD);
     cr_assert(conf->stations[0].ident == 0xD975 && conf->stations[0].master_timeout_ms == 10000);
     conf_free(conf);
 }

@@ -15,6 +15,7 @@ static void set_termios(const struct termios2 *wanted)
 {
     uart.termios = *wanted;
     uart.termios.c_cflag &= ~uart.lacking;
+    uart.termios.c_iflag &= ~uart.lacking_input;
     if ((wanted->c_cflag & CBAUD) != BOTHER || (uart.max_baud && wanted->c_ospeed > uart.max_baud))
         uart.termios.c_ospeed = 9600;
 }
@@ -74,6 +75,8 @@ static int mock_ioctl(int fd, unsigned long request, void *argument)
 
 static int mock_open_serial(const char *path, struct sp_port **serial)
 {
+    uart.exposed = uart.termios.c_lflag & ECHO || !uart.output_flushed ||
+                   !(uart.rs485.flags & SER_RS485_ENABLED);
     if (uart.library_fails) /* as the real one does on a pty */
         return port_linux.open_serial(path, serial);
 
@@ -93,6 +96,31 @@ struct port *mock_open(const struct port_conf *conf, struct port_report *report)
     static const struct port_system mock = {mock_ioctl, mock_open_serial, "."};
 
     return port_open_on(&mock, conf, report);
+}
+
+bool mock_reopen(void)
+{
+    port_close(port_bench.port);
+    port_bench.port = mock_open(&port_bench.conf, &port_bench.report);
+    return port_bench.port != NULL;
+}
+
+bool mock_set_rate(unsigned baud)
+{
+    return port_set_format(port_bench.port, &(struct line_format){baud, 8, PARITY_EVEN});
+}
+
+void mock_uart_driver(const char *name)
+{
+    unlink("tty/device/driver");
+    cr_assert_eq(symlink(name, "tty/device/driver"), 0);
+}
+
+void mock_usb_driver(const char *name)
+{
+    mock_uart_driver(name);
+    unlink("tty/device/subsystem");
+    cr_assert_eq(symlink("usb-serial", "tty/device/subsystem"), 0);
 }
 
 void mock_start(void)

@@ -11,10 +11,11 @@ extern struct mock_uart {
     struct serial_rs485 rs485;
     int pins, exclusive;
     bool output_flushed;
+    bool exposed; /* the library opened it while it echoed, had output queued or lacked RS-485 */
 
-    unsigned long failing; /* this request gives ENOTTY */
-    unsigned max_baud;     /* above it, the driver falls back to 9600 */
-    tcflag_t lacking;
+    unsigned long failing;           /* this request gives ENOTTY */
+    unsigned max_baud;               /* above it, the driver falls back to 9600 */
+    tcflag_t lacking, lacking_input; /* in c_cflag and c_iflag */
     uint32_t rs485_lacking;
     bool is_ftdi;
     bool library_locks, library_fails;
@@ -22,6 +23,16 @@ extern struct mock_uart {
 
 /* A suite's .init. The device is "line", and its folder in sysfs is "tty". */
 void mock_start(void);
+
+/* Gives the device this driver in sysfs. */
+void mock_uart_driver(const char *name);
+void mock_usb_driver(const char *name);
+
+/* Closes the bench's port, and opens it on the mock. */
+bool mock_reopen(void);
+
+/* Asks the bench's port for this rate, with 8E1. */
+bool mock_set_rate(unsigned baud);
 
 /* port_open() on the mock. */
 struct port *mock_open(const struct port_conf *conf, struct port_report *report);

@@ -173,6 +173,7 @@ static void complete(struct settings *settings)
         settings->line.turnaround = DEFAULT_TURNAROUND;
     if (!port->create_pty && port_guess_kind(port->device) != PORT_PTY)
         settings->line.unpaced = true;
+    port->use = PORT_FOR_FIELD;
     port->format = (struct line_format){settings->line.baud, 8, PARITY_NONE};
 }
 
