@@ -37,6 +37,7 @@ static json_t *report_port(const struct plant_port *port)
     put(object, "device", show_text(port->conf.device));
     put(object, "kind", json_string(kinds[port->kind]));
     put(object, "open", json_boolean(port->open));
+    put(object, "other_reader", json_boolean(port->other_reader));
     put(object, "error", show_text(*port->error ? port->error : NULL));
     return object;
 }

@@ -5,6 +5,7 @@
 enum bus_condition {
     BUS_NO_PORT,
     BUS_SWAPPED,
+    BUS_OTHER_READER,
     BUS_SILENT,
     BUS_GARBAGE,
     BUS_OTHER_ADDRESSES,
@@ -38,11 +39,16 @@ static const struct wording foreign_wordings[] = {
          "Check that port.device is the modules' line, that no other master or foreign "
          "device sends on it, and that it has bias resistors."},
 };
+static const char other_reader_advice[] =
+    "Stop that program, such as a getty or cat; sudo dpslavectl ports names it. For a getty on "
+    "ttyS1, run systemctl mask --now serial-getty@ttyS1.";
 
 static const struct wording bus_wordings[] = {
     [BUS_NO_PORT] = {"no_port", "the bus port is not open",
                      "Check the adapter and bus.device; dpslavectl ports lists the ports."},
     [BUS_SWAPPED] = {"swapped", "the ports are swapped", swapped_advice},
+    [BUS_OTHER_READER] = {"other_reader", "another program takes the bytes from the bus port",
+                          other_reader_advice},
     [BUS_SILENT] = {"silent", "the bus is silent",
                     "Check that the master is on, that the cable is in this port, and that no "
                     "terminator on the way cuts the line off."},
@@ -111,6 +117,8 @@ static enum bus_condition bus_condition(const struct plant *plant)
 
     if (!bus->port_open)
         return BUS_NO_PORT;
+    if (plant->ports[0].other_reader)
+        return BUS_OTHER_READER;
     for (size_t i = 0; i < plant->station_count; i++)
         if (is_recent(bus->stations[i].twin_at, bus->taken_at))
             return BUS_ADDRESS_TWICE;
@@ -249,6 +257,9 @@ struct verdict station_verdict(struct plant *plant, size_t station)
         if (dp->refusal.slot != NO_SLOT)
             text_add(&detail, "slot %u: ", dp->refusal.slot);
         text_add(&detail, "%s", dp->refusal.why);
+    } else if (plant->stations[station].port->other_reader) {
+        text_add(&detail, "another program takes the bytes from the station's port");
+        advice = other_reader_advice;
     } else if (dp->state != DP_DATA_EXCH) {
         advice = starting_advice(dp, indicator, plant_snapshot(plant)->taken_at);
     } else if (indicator == INDICATOR_MODULE_OFFLINE && !plant->stations[station].port->open) {

@@ -16,7 +16,8 @@ struct plant_port {
     char station[STATE_MAX_STATION + 1]; /* the first that uses it; "" for the bus */
     enum port_kind kind;
     bool open;
-    bool just_lost; /* so the next failure to open it is no news */
+    bool other_reader; /* as last logged */
+    bool just_lost;    /* so the next failure to open it is no news */
     nanos retry_at;
     char error[PORT_TEXT_SIZE];
     unsigned missed_beats;
@@ -67,8 +68,8 @@ void plant_attend(struct plant *plant);
 bool plant_threads_alive(struct plant *plant, nanos now, nanos within);
 
 /*
- * Takes back failed ports, and opens those that are due. False if the bus port has just been found
- * unable to do what the .conf asks.
+ * Takes back failed ports, opens those that are due, and logs what other programs do to the rest.
+ * False if the bus port has just been found unable to do what the .conf asks.
  */
 bool plant_tend_ports(struct plant *plant, nanos now);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Opens a plant's ports, hands them to their threads, and opens them again after a failure. */
+/* Opens a plant's ports, hands them to their threads, and tends them when something goes wrong. */
 #include <stdio.h>
 #include <string.h>
 
@@ -15,13 +15,41 @@ static void take_back(struct plant_port *port, nanos now)
     if (!failed)
         return;
     port_close(failed);
-    port->open = false;
+    port->open = port->other_reader = false;
     port->just_lost = true;
     port->retry_at = now + RETRY_EVERY;
     snprintf(port->error, sizeof(port->error),
              "%s: the port is gone; check the adapter, which is used again as soon as it is back",
              port->conf.device);
     log_station(EVENT_PORT_LOST, port->station, NO_SLOT, "%s", port->error);
+}
+
+static void log_restored(const struct plant_port *port)
+{
+    char buffer[PORT_TEXT_SIZE];
+    struct text names = TEXT_IN(buffer);
+
+    port_name_settings(atomic_exchange(&port->worker->restored, 0), &names);
+    if (names.len)
+        log_station(EVENT_PORT_RESTORED, port->station, NO_SLOT,
+                    "%s: another program has changed its settings (%s), and they have been put "
+                    "back; keep stty, gettys and ModemManager off this port",
+                    port->conf.device, buffer);
+}
+
+static void follow_other_reader(struct plant_port *port)
+{
+    bool found = atomic_load(&port->worker->other_reader);
+
+    if (found && !port->other_reader)
+        log_station(EVENT_OTHER_READER, port->station, NO_SLOT,
+                    "%s: another program takes the bytes, such as a getty or cat; stop it "
+                    "(`sudo dpslavectl ports` names it)",
+                    port->conf.device);
+    else if (!found && port->other_reader)
+        log_station(EVENT_OTHER_READER_GONE, port->station, NO_SLOT,
+                    "%s: no other program takes the bytes any more", port->conf.device);
+    port->other_reader = found;
 }
 
 static void note_failure(struct plant_port *port, const struct port_report *report)
@@ -96,6 +124,8 @@ bool plant_tend_ports(struct plant *plant, nanos now)
 
     for (struct plant_port *port = plant->ports; port < plant->ports + plant->port_count; port++) {
         take_back(port, now);
+        log_restored(port);
+        follow_other_reader(port);
         if (port->open || now < port->retry_at)
             continue;
         port->retry_at = now + RETRY_EVERY;

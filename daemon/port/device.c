@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <libserialport.h>
+#include <linux/tty.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
@@ -70,13 +71,16 @@ static bool explain(const struct port *port, struct port_report *report, int cau
 /* Returns 0 or an errno. Changes no setting, since the port may turn out to be someone else's. */
 static int open_locked(struct port *port)
 {
-    int exclusive = 0;
+    int exclusive = 0, discipline = N_TTY;
 
     port->fd = port->held_fd = open(port->path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (port->fd < 0 || flock(port->fd, LOCK_EX | LOCK_NB) != 0)
         return errno;
     /* TIOCEXCL does not stop root from opening. */
     if (port_ioctl(port, TIOCGEXCL, &exclusive) && exclusive)
+        return EBUSY;
+    /* The port carries a protocol of the kernel's, such as Bluetooth or PPP. */
+    if (port_ioctl(port, TIOCGETD, &discipline) && discipline != N_TTY)
         return EBUSY;
     if (!port_ioctl(port, TCGETS2, &port->undo.termios))
         return errno == EINVAL ? ENOTTY : errno;
@@ -136,6 +140,10 @@ bool port_open_device(struct port *port, struct port_report *report)
 
 bool port_claim_device(struct port *port, struct port_report *report)
 {
+    /* A pty would stay exclusive after a crash, for as long as its other end is open. */
+    if (port->kind == PORT_PTY)
+        return true;
+
     int cause = open_through_library(port);
 
     if (cause)

@@ -15,7 +15,7 @@ static bool switch_rs485_off(struct port *port, struct serial_rs485 old, struct 
                            "the driver keeps RS-485 direction control on; leave rs485 unset");
     port->undo.rs485 = old;
     port->undo.has_rs485 = true;
-    port->rts_switches = false;
+    port->rs485 = now;
     return true;
 }
 
@@ -44,20 +44,37 @@ static bool switch_rs485_on(struct port *port, struct serial_rs485 old, struct p
                            now.flags & SER_RS485_RTS_ON_SEND ? "high" : "low",
                            now.delay_rts_before_send, now.delay_rts_after_send);
     }
-    port->rts_switches = true;
+    port->rs485 = now;
     return true;
 }
 
 bool port_set_rs485(struct port *port, struct port_report *report)
 {
-    struct serial_rs485 old = {0};
-
-    port->rts_switches = port_ioctl(port, TIOCGRS485, &old) && old.flags & SER_RS485_ENABLED;
+    port->has_rs485 = port_ioctl(port, TIOCGRS485, &port->rs485);
     if (port->conf.rs485 == RS485_KEEP)
         return true;
     if (port->conf.rs485 == RS485_OFF)
-        return !port->rts_switches || switch_rs485_off(port, old, report);
-    return switch_rs485_on(port, old, report);
+        return !port_switches_rts(port) || switch_rs485_off(port, port->rs485, report);
+    return switch_rs485_on(port, port->rs485, report);
+}
+
+bool port_switches_rts(const struct port *port)
+{
+    return port->rs485.flags & SER_RS485_ENABLED;
+}
+
+bool port_restore_rs485(const struct port *port)
+{
+    struct serial_rs485 ours = port->rs485, now;
+
+    if (!port->has_rs485 || !port_ioctl(port, TIOCGRS485, &now))
+        return false;
+    /* With the mode off, the rest means nothing, and setting it would clear it anyway. */
+    if (!((now.flags | ours.flags) & SER_RS485_ENABLED))
+        return false;
+    return (now.flags != ours.flags || now.delay_rts_before_send != ours.delay_rts_before_send ||
+            now.delay_rts_after_send != ours.delay_rts_after_send) &&
+           port_ioctl(port, TIOCSRS485, &ours);
 }
 
 void port_undo_rs485(struct port *port)
@@ -66,12 +83,30 @@ void port_undo_rs485(struct port *port)
         port_ioctl(port, TIOCSRS485, &port->undo.rs485);
 }
 
+static bool set_pin(const struct port *port, int pin)
+{
+    return port->driven_pins & pin &&
+           port_ioctl(port, port->raised_pins & pin ? TIOCMBIS : TIOCMBIC, &pin);
+}
+
 void port_set_pins(struct port *port, bool dtr, bool rts)
 {
-    int pin = TIOCM_DTR;
+    port->driven_pins = TIOCM_DTR | (port_switches_rts(port) ? 0 : TIOCM_RTS);
+    port->raised_pins = (dtr ? TIOCM_DTR : 0) | (rts ? TIOCM_RTS : 0);
+    set_pin(port, TIOCM_DTR);
+    set_pin(port, TIOCM_RTS);
+}
 
-    port_ioctl(port, dtr ? TIOCMBIS : TIOCMBIC, &pin);
-    pin = TIOCM_RTS;
-    if (!port->rts_switches)
-        port_ioctl(port, rts ? TIOCMBIS : TIOCMBIC, &pin);
+/* Any program that opens the port raises both, even if it only looks. */
+bool port_restore_pins(const struct port *port)
+{
+    int pins;
+
+    if (!port->driven_pins || !port_ioctl(port, TIOCMGET, &pins))
+        return false;
+
+    int wrong = pins ^ port->raised_pins;
+    bool dtr = set_pin(port, wrong & TIOCM_DTR), rts = set_pin(port, wrong & TIOCM_RTS);
+
+    return dtr || rts;
 }

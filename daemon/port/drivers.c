@@ -7,6 +7,7 @@
 /* As TIOCGSERIAL reports them. <linux/serial.h> names only the 8250 and its relatives. */
 enum {
     TYPE_PL011 = 32,
+    TYPE_IMX = 62,
     TYPE_SC16IS7XX = 108
 };
 
@@ -39,14 +40,17 @@ struct driver {
 
 /* The first row that fits counts. */
 static const struct driver drivers[] = {
-    {"bcm2835-aux-uart", .divide = nearest_whole, .traits = DRIVER_MINI_UART},
+    {"bcm2835-aux-uart", .divide = nearest_whole, .traits = DRIVER_MINI_UART | DRIVER_COUNTS_INPUT},
     /* These two call themselves 16550s, and have finer dividers. */
-    {.name = "omap8250"},
-    {.name = "mt6577-uart"},
-    {NULL, PORT_8250, PORT_16750, .divide = nearest_whole},
-    {NULL, PORT_16654, PORT_16850, .divide = nearest_whole},
-    {NULL, TYPE_PL011, TYPE_PL011, nearest_64th, .traits = DRIVER_SPINS_IN_RS485},
+    {"omap8250", .traits = DRIVER_COUNTS_INPUT},
+    {"mt6577-uart", .traits = DRIVER_COUNTS_INPUT},
+    {NULL, PORT_8250, PORT_16750, nearest_whole, .traits = DRIVER_COUNTS_INPUT},
+    {NULL, PORT_16654, PORT_16850, nearest_whole, .traits = DRIVER_COUNTS_INPUT},
+    {NULL, TYPE_PL011, TYPE_PL011, nearest_64th,
+     .traits = DRIVER_SPINS_IN_RS485 | DRIVER_COUNTS_INPUT},
+    {NULL, TYPE_IMX, TYPE_IMX, .traits = DRIVER_COUNTS_INPUT},
     {NULL, TYPE_SC16IS7XX, TYPE_SC16IS7XX, .divide = whole_rounded_down},
+    {"ftdi_sio", .traits = DRIVER_COUNTS_INPUT},
     {"ch341-uart", .highest_rate = 3000000, .traits = DRIVER_HIDES_PARITY_ERRORS},
     {"cdc_acm", .traits = DRIVER_HIDES_PARITY_ERRORS | DRIVER_CONFIRMS_ANYTHING},
     {"mos7840", .traits = DRIVER_HIDES_PARITY_ERRORS},
@@ -108,7 +112,7 @@ static void warn_of_bus_driver(const struct port *port, struct port_report *repo
 
 static void warn_of_field_driver(const struct port *port, struct port_report *report)
 {
-    if (port->rts_switches && port_driver_has(port, DRIVER_SPINS_IN_RS485))
+    if (port_switches_rts(port) && port_driver_has(port, DRIVER_SPINS_IN_RS485))
         port_warn(port, report,
                   "in RS-485 mode a PL011's driver may send with interrupts off, as that of Linux "
                   "6.12 does, which can make the bus port lose bytes or reply late; if the bus "

@@ -58,6 +58,9 @@ static enum outcome try_termios(struct port *port, struct termios2 wanted, unsig
     if (changed & CSIZE)
         return WRONG_SIZE;
     port->in_force = got;
+    /* No driver alters these. Another program may have, between our two calls. */
+    port->in_force.c_lflag = wanted.c_lflag;
+    port->in_force.c_oflag = wanted.c_oflag;
     return TAKEN;
 }
 
@@ -65,9 +68,28 @@ static void drop_input(struct port *port)
 {
     port_ioctl(port, TCFLSH, (void *)TCIFLUSH);
     port->marks = MARKS_NONE;
+    readers_excuse_losses(&port->readers);
 }
 
-bool port_set_format(struct port *port, const struct line_format *format)
+/* A pty has no unsent output, and would lose what is already sent. */
+static void drop_output(const struct port *port)
+{
+    if (port->kind != PORT_PTY)
+        port_ioctl(port, TCFLSH, (void *)TCOFLUSH);
+}
+
+/* What the port holds has been through the other settings, and its output may be their echo. */
+bool port_renew_format(struct port *port)
+{
+    unsigned rate;
+    bool taken = try_termios(port, port->termios, &rate) == TAKEN;
+
+    drop_output(port);
+    drop_input(port);
+    return taken;
+}
+
+bool port_change_format(struct port *port, const struct line_format *format)
 {
     struct termios2 wanted = raw_termios(port, format);
     unsigned rate;
@@ -122,13 +144,6 @@ bool port_make_raw(struct port *port, struct port_report *report)
         return explain(port, report, outcome, rate);
     drop_input(port);
     return true;
-}
-
-/* A pty has no unsent output, and would lose what is already sent. */
-static void drop_output(const struct port *port)
-{
-    if (port->kind != PORT_PTY)
-        port_ioctl(port, TCFLSH, (void *)TCOFLUSH);
 }
 
 static struct termios2 without_echo(struct termios2 termios)

@@ -27,12 +27,13 @@ static bool set_up(struct port *port, struct port_report *report)
         return port_create_pty(port, report) && port_set_rs485(port, report);
     if (!port_open_device(port, report) || !release_line(port, report))
         return false;
-    if (port->kind == PORT_PTY)
-        return port_make_raw(port, report);
     if (!port_claim_device(port, report) || !port_make_raw(port, report))
         return false;
-    port_warn_of_driver(port, report);
-    port_shorten_latency(port, report);
+    if (port->kind != PORT_PTY) {
+        port_warn_of_driver(port, report);
+        port_shorten_latency(port, report);
+    }
+    port_prepare_inspections(port);
     return true;
 }
 
@@ -48,7 +49,7 @@ struct port *port_open_on(const struct port_system *system, const struct port_co
     }
     port->system = system;
     port->conf = *conf;
-    port->fd = port->held_fd = -1;
+    port->fd = port->held_fd = port->inotify_fd = -1;
     if (set_up(port, report))
         return port;
     port_close(port);
@@ -69,6 +70,7 @@ void port_close(struct port *port)
     port_undo_rs485(port);
     port_undo_latency(port);
     port_close_device(port);
+    port_end_inspections(port);
     free(port);
 }
 
@@ -87,9 +89,20 @@ unsigned port_latency_us(const struct port *port)
     return port->latency_us;
 }
 
-static bool is_passing(int cause)
+/* The new format would wipe out another program's changes unreported. */
+bool port_set_format(struct port *port, const struct line_format *format)
 {
-    return cause == EAGAIN || cause == EINTR;
+    port_restore_settings(port);
+    return port_change_format(port, format);
+}
+
+/*
+ * After a read() or write() that gave RESULT. With another program's settings a port can fail just
+ * like one that is gone: in line mode, for instance, the byte 04 reads as end-of-file.
+ */
+static bool is_still_there(struct port *port, ssize_t result)
+{
+    return (result < 0 && (errno == EAGAIN || errno == EINTR)) || port_restore_settings(port);
 }
 
 bool port_read(struct port *port, struct line_input *input)
@@ -97,16 +110,27 @@ bool port_read(struct port *port, struct line_input *input)
     ssize_t len = read(port->fd, port->bytes, sizeof(port->bytes));
 
     *input = (struct line_input){.bytes = port->bytes};
-    if (len <= 0)
-        return len < 0 && is_passing(errno);
+    if (len <= 0) {
+        bool there = is_still_there(port, len);
+
+        readers_note_nothing(&port->readers);
+        port->gap |= port_lost_input(port);
+        return there;
+    }
     if (port->in_force.c_iflag & PARMRK)
         *input = marks_decode(&port->marks, port->bytes, port->damaged, (size_t)len);
     else
         input->len = (size_t)len;
+    readers_note_read(&port->readers, input->len);
+    /* Behind a full buffer, the tty layer may have dropped what the driver has counted. */
+    if (len > PORT_READ_SIZE / 2)
+        readers_excuse_losses(&port->readers);
     return true;
 }
 
 bool port_write(struct port *port, const uint8_t *bytes, size_t len)
 {
-    return write(port->fd, bytes, len) >= 0 || is_passing(errno);
+    ssize_t written = write(port->fd, bytes, len);
+
+    return written >= 0 || is_still_there(port, written);
 }

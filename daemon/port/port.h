@@ -1,17 +1,20 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * A serial port: a UART, a USB adapter or a pty. Once open, all kinds behave alike: raw, locked
- * and non-blocking. Only opening and closing allocate or touch files.
+ * and non-blocking. Only opening and closing allocate or touch files. A port belongs to one thread
+ * at a time.
  */
 #ifndef DAEMON_PORT_PORT_H
 #define DAEMON_PORT_PORT_H
 
 #include "base/line.h"
+#include "base/text.h"
 
 enum {
     PORT_PATH_SIZE = 256,
     PORT_TEXT_SIZE = 400,
     PORT_MAX_WARNINGS = 4,
+    PORT_POLL_FDS = 2,
     PORT_READ_SIZE = 4096
 };
 
@@ -52,6 +55,7 @@ struct port_report {
     char warnings[PORT_MAX_WARNINGS][PORT_TEXT_SIZE];
 };
 
+struct pollfd;
 struct port;
 
 /* NULL on failure. Input from before the call is dropped. */
@@ -92,6 +96,34 @@ bool port_read(struct port *port, struct line_input *input);
 
 /* One write(). What a full port does not take is dropped. False if the port is gone. */
 bool port_write(struct port *port, const uint8_t *bytes, size_t len);
+
+/*
+ * Around poll(), for a port that is inspected, so that it can tell whether someone else gets its
+ * bytes. FDS has PORT_POLL_FDS entries. The second returns true if port_read() is due.
+ */
+void port_before_poll(const struct port *port, struct pollfd *fds);
+bool port_after_poll(struct port *port, const struct pollfd *fds);
+
+/* Whether another program has kept the last port_read() from the bytes that poll() reported. */
+bool port_lost_input(const struct port *port);
+
+/* True once, after another program has been seen to make us miss some input. */
+bool port_take_gap(struct port *port);
+
+/* What other programs have done to a port. */
+struct port_findings {
+    unsigned restored; /* a set of the settings that were put back since the last inspection */
+    bool other_reader;
+};
+
+/*
+ * Puts back what was changed, which drops the port's input and output. It takes a handful of system
+ * calls, and is meant for several times a second, but not between poll() and port_read().
+ */
+struct port_findings port_inspect(struct port *port, nanos now);
+
+/* Adds the names of a set of settings, as in "rate, echo". */
+void port_name_settings(unsigned changes, struct text *names);
 
 /* Sets DTR and RTS where there are any. RTS is left alone while it switches RS-485. */
 void port_set_pins(struct port *port, bool dtr, bool rts);

@@ -13,6 +13,7 @@
 #include "base/util.h"
 #include "daemon/port/marks.h"
 #include "daemon/port/port.h"
+#include "daemon/port/readers.h"
 
 struct sp_port;
 
@@ -44,11 +45,20 @@ struct port {
     int fd;
     int held_fd; /* holds the lock, or the other end of a pty that we made; may equal fd */
     struct sp_port *serial;
-    bool exclusive, linked, rts_switches;
+    bool exclusive, linked;
     unsigned latency_us;
     struct termios2 termios;  /* as asked for */
     struct termios2 in_force; /* what the driver made of that */
+    bool has_rs485;
+    struct serial_rs485 rs485; /* in force */
+    int driven_pins, raised_pins;
     struct port_undo undo;
+
+    unsigned restored; /* for the next inspection's findings */
+    struct readers readers;
+    bool gap;
+    bool counts_input;
+    int inotify_fd; /* only if the driver does not count */
 
     enum marks marks;
     uint8_t bytes[PORT_READ_SIZE];
@@ -72,9 +82,9 @@ bool port_refuse(const struct port *port, struct port_report *report, const char
 void port_warn(const struct port *port, struct port_report *report, const char *format, ...)
     PRINTF(3, 4);
 
-/* device.c: opens and locks an existing device. Closing is safe after any failure. */
+/* device.c: opens and locks an existing device, and then claims it for us alone. Closing is safe
+ * after any failure. */
 bool port_open_device(struct port *port, struct port_report *report);
-/* Keeps others out. Not for a pty, which would stay exclusive after a crash. */
 bool port_claim_device(struct port *port, struct port_report *report);
 void port_close_device(struct port *port);
 
@@ -84,11 +94,23 @@ void port_remove_link(const struct port *port);
 
 /* format.c: makes the port raw, in the configured format. */
 bool port_make_raw(struct port *port, struct port_report *report);
+bool port_change_format(struct port *port, const struct line_format *format);
+bool port_renew_format(struct port *port); /* after another program has changed it */
 void port_stop_echo(struct port *port);
 void port_undo_raw(struct port *port);
 
-/* direction.c */
+/* inspect.c */
+void port_prepare_inspections(struct port *port);
+void port_end_inspections(const struct port *port);
+
+/* settings.c. True if it has put anything back. */
+bool port_restore_settings(struct port *port);
+
+/* direction.c. Those that restore return true if they have put something back. */
 bool port_set_rs485(struct port *port, struct port_report *report);
+bool port_switches_rts(const struct port *port);
+bool port_restore_rs485(const struct port *port);
+bool port_restore_pins(const struct port *port);
 void port_undo_rs485(struct port *port);
 
 /* tuning.c */
@@ -101,6 +123,7 @@ enum port_trait {
     DRIVER_HIDES_PARITY_ERRORS = 1 << 1,
     DRIVER_CONFIRMS_ANYTHING = 1 << 2, /* even settings that the adapter has refused */
     DRIVER_SPINS_IN_RS485 = 1 << 3,
+    DRIVER_COUNTS_INPUT = 1 << 4, /* TIOCGICOUNT never shows more than it hands over */
 };
 
 bool port_driver_has(const struct port *port, enum port_trait trait);

@@ -5,7 +5,7 @@
 #define LATENCY_TIMER "device/latency_timer"
 #define RX_TRIG_BYTES "rx_trig_bytes"
 #define UDEV_RULE                                                                                  \
-    "add this line to /etc/udev/rules.d/99-dpslaved.rules and reboot: ACTION==\"add\", "
+    "add this line to /etc/udev/rules.d/90-dpslaved.rules and reboot: ACTION==\"add\", "
 
 /* True if that changed the flag. */
 static bool set_low_latency(const struct port *port, bool on)

@@ -92,12 +92,25 @@ static void reply(struct bus_thread *thread)
     latency_add(&thread->latency, now - link->reply_at);
 }
 
+/* After bytes that we never saw, the next may be the middle of a telegram, as after noise. */
+static void pass_on_gap(struct bus_thread *thread)
+{
+    static const uint8_t unknown = 0xFF;
+    static const bool damaged = true;
+
+    if (thread->worker.port && port_take_gap(thread->worker.port))
+        dp_bus_receive(&thread->bus, (struct line_input){&unknown, &damaged, 1}, clock_now());
+}
+
 /* Returns the time of the bytes. While more may be waiting, no request is known to be the last. */
 static nanos receive(struct bus_thread *thread)
 {
     struct line_input input;
     bool present = port_read(thread->worker.port, &input);
     bool backlog = input.len >= BACKLOG_LEN;
+
+    pass_on_gap(thread);
+
     nanos now = clock_now();
 
     if (thread->worker.has_echo)
@@ -155,6 +168,9 @@ static void take_turn(struct bus_thread *thread)
         take_port(thread, now);
         thread->snapshot_due = now;
     }
+    if (!thread->bus.link.pending)
+        worker_inspect_port(&thread->worker, now);
+    pass_on_gap(thread);
     follow_rate(thread);
     tell_others(thread, now);
     /* A mere wake-up has not looked at the watchdogs, so it proves nothing to the field threads. */

@@ -1,7 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * Runs all stations on the bus port. An exchange costs three system calls (ppoll, read, write), and
- * one more to wake a field thread. It never waits for another thread, allocates or logs.
+ * one more to wake a field thread. Five times a second, while no reply is due, it inspects its
+ * port. It never waits for another thread, allocates or logs.
  */
 #ifndef DAEMON_THREADS_BUS_THREAD_H
 #define DAEMON_THREADS_BUS_THREAD_H

@@ -162,6 +162,7 @@ void *field_thread_run(void *self)
             give_up_at = earlier(give_up_at, turn->now + FIELD_STOP_PATIENCE);
         if (turn->stopping && (turn->finished || turn->now >= give_up_at))
             return NULL;
+        worker_inspect_port(worker, turn->now);
         worker_wait(worker, due - clock_now());
     }
 }

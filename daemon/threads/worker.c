@@ -8,6 +8,9 @@
 
 #include "daemon/clock.h"
 
+#define INSPECT_EVERY MS(200)
+#define OTHER_READERS_TURN US(200)
+
 /* The default of 8 MB would all count as locked memory. */
 enum {
     STACK_SIZE = 256 * 1024
@@ -90,21 +93,34 @@ void worker_wake_main(struct worker *worker)
     eventfd_write(worker->main_fd, 1);
 }
 
+/*
+ * Until a waiting reader has run, the port stays readable and yields nothing. A real-time thread
+ * would spin on that, and keep that very reader from the processor.
+ */
+static void avoid_spinning(const struct port *port)
+{
+    if (port_lost_input(port))
+        clock_sleep(OTHER_READERS_TURN);
+}
+
 unsigned worker_wait(struct worker *worker, nanos timeout)
 {
-    struct pollfd fds[] = {
-        {.fd = worker->port ? port_fd(worker->port) : -1, .events = POLLIN},
-        {.fd = worker->wake_fd, .events = POLLIN},
-    };
+    struct pollfd fds[1 + PORT_POLL_FDS] = {{.fd = worker->wake_fd, .events = POLLIN}};
     struct timespec span = clock_span(timeout);
     eventfd_t count;
 
-    /* An interrupted wait must not pass for a silent line. */
-    if (ppoll(fds, COUNT(fds), &span, NULL) < 0)
-        return WORKER_WOKEN;
-    if (fds[1].revents)
+    if (worker->port) {
+        avoid_spinning(worker->port);
+        port_before_poll(worker->port, fds + 1);
+    }
+    if (ppoll(fds, worker->port ? COUNT(fds) : 1, &span, NULL) == 0)
+        return 0;
+    if (fds[0].revents)
         eventfd_read(worker->wake_fd, &count);
-    return (fds[0].revents ? WORKER_READABLE : 0U) | (fds[1].revents ? WORKER_WOKEN : 0U);
+    /* A wait that has ended early, even by an interruption, must not pass for a silent line. */
+    if (!worker->port || !port_after_poll(worker->port, fds + 1))
+        return WORKER_WOKEN;
+    return WORKER_READABLE | (fds[0].revents ? WORKER_WOKEN : 0U);
 }
 
 bool worker_take_port(struct worker *worker)
@@ -118,9 +134,22 @@ bool worker_take_port(struct worker *worker)
 
 void worker_return_port(struct worker *worker)
 {
+    atomic_store(&worker->other_reader, false);
     atomic_store(&worker->returned, worker->port);
     worker->port = NULL;
     worker->events.posted = true;
+}
+
+void worker_inspect_port(struct worker *worker, nanos now)
+{
+    if (!worker->port || now < worker->inspection_due)
+        return;
+
+    struct port_findings findings = port_inspect(worker->port, now);
+
+    atomic_fetch_or(&worker->restored, findings.restored);
+    atomic_store(&worker->other_reader, findings.other_reader);
+    worker->inspection_due = now + INSPECT_EVERY;
 }
 
 bool worker_write(struct worker *worker, const uint8_t *bytes, size_t len, nanos now)

@@ -27,10 +27,13 @@ struct worker {
     atomic_bool stopping;
     struct beat beat;
     struct events events;
+    atomic_uint restored;     /* of struct port_findings; the main thread takes these bits away */
+    atomic_bool other_reader; /* as last found */
 
     /* The thread's own. */
     struct port *port; /* NULL while there is none */
     struct echo echo;
+    nanos inspection_due;
 };
 
 enum {
@@ -65,6 +68,12 @@ unsigned worker_wait(struct worker *worker, nanos timeout);
 /* True if a port has been offered. It is then the worker's. */
 bool worker_take_port(struct worker *worker);
 void worker_return_port(struct worker *worker);
+
+/*
+ * Now and then, looks at what other programs do to the port. Only the thread that sets the format
+ * and reads can tell their doings from its own. Call it where nothing is urgent, before a wait.
+ */
+void worker_inspect_port(struct worker *worker, nanos now);
 
 /* Writes, and expects the echo if there is one. False if the port is gone. */
 bool worker_write(struct worker *worker, const uint8_t *bytes, size_t len, nanos now);

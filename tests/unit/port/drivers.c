@@ -242,16 +242,16 @@ Test(port_drivers, closing_in_mid_reply_releases_the_line)
 
 Test(port_drivers, no_optional_ioctl_is_fatal)
 {
-    static const unsigned long optional[] = {TIOCGSERIAL, TIOCSSERIAL, TIOCGRS485,
-                                             TIOCSRS485,  TIOCGEXCL,   TIOCEXCL,
-                                             TIOCMBIS,    TIOCMBIC,    TCFLSH};
+    static const unsigned long optional[] = {TIOCGSERIAL, TIOCSSERIAL, TIOCGRS485, TIOCSRS485,
+                                             TIOCGEXCL,   TIOCEXCL,    TIOCMBIS,   TIOCMBIC,
+                                             TCFLSH,      TIOCGETD,    TIOCMGET,   TIOCGICOUNT};
 
     for (size_t i = 0; i < 2 * COUNT(optional); i++) {
         uart.failing = optional[i / 2];
         bench->conf.rs485 = i % 2 ? RS485_OFF : RS485_KEEP;
         cr_assert(mock_reopen(), "%s", bench->report.error);
         port_set_pins(bench->port, true, false);
-        cr_assert(mock_set_rate(45450));
+        cr_assert(mock_set_rate(45450) && port_inspect(bench->port, 0).restored == 0);
         port_bench_send("ok", 2);
         port_bench_expect(bench->port, "ok", 2);
     }

@@ -54,6 +54,12 @@ static int mock_ioctl(int fd, unsigned long request, void *argument)
         uart.rs485 = *(struct serial_rs485 *)argument;
         uart.rs485.flags &= ~uart.rs485_lacking;
         return 0;
+    case TIOCGICOUNT:
+        *(struct serial_icounter_struct *)argument = uart.counts;
+        return 0;
+    case TIOCMGET:
+        *(int *)argument = uart.pins;
+        return 0;
     case TIOCMBIS:
         uart.pins |= *(int *)argument;
         return 0;

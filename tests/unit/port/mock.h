@@ -9,6 +9,7 @@ extern struct mock_uart {
     struct termios2 termios;
     struct serial_struct serial;
     struct serial_rs485 rs485;
+    struct serial_icounter_struct counts;
     int pins, exclusive;
     bool output_flushed;
     bool exposed; /* the library opened it while it echoed, had output queued or lacked RS-485 */
