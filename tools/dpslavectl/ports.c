@@ -1,6 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* dpslavectl ports. */
 #include <stdlib.h>
+#include <string.h>
 
 #include "tools/dpslavectl/commands.h"
 #include "tools/dpslavectl/fields.h"
@@ -22,8 +23,13 @@ static void add_use(struct table *table, const json_t *port)
 static void show_ports(const json_t *ports)
 {
     static const struct table_column columns[] = {
-        {"DEVICE", false}, {"KIND", false},    {"DRIVER", false},
-        {"STATE", false},  {"PRODUCT", false}, {0},
+        {"DEVICE", false},
+        {"KIND", false},
+        {"DRIVER", false},
+        {"STATE", false},
+        {"OPENED BY", false},
+        {"PRODUCT", false},
+        {0},
     };
     struct table table = {.columns = columns};
 
@@ -34,6 +40,7 @@ static void show_ports(const json_t *ports)
         table_add_field(&table, TONE_PLAIN, port, "kind");
         table_add_field(&table, TONE_PLAIN, port, "driver");
         add_use(&table, port);
+        table_add_field(&table, TONE_PLAIN, port, "opened_by");
         table_add_field(&table, TONE_PLAIN, port, "product");
     }
     table_finish(&table, 0);
@@ -42,6 +49,7 @@ static void show_ports(const json_t *ports)
 static void show_links(const json_t *ports)
 {
     const char *heading = "\nAn adapter's number can change. In the .conf, use its lasting name:\n";
+    bool by_path = false;
 
     for (size_t i = 0; i < json_array_size(ports); i++) {
         const json_t *port = json_array_get(ports, i);
@@ -50,7 +58,11 @@ static void show_links(const json_t *ports)
             printf("%s  %s  %s\n", heading, field_text(port, "device"), field_text(port, "link"));
             heading = "";
         }
+        by_path |= strstr(field_text(port, "link"), "/by-path/") != NULL;
     }
+    if (by_path)
+        puts("A by-path name stands for a USB socket, since that adapter has no serial number\n"
+             "of its own. Always plug it into the same socket.");
 }
 
 int ctl_ports(const struct ctl_options *options)

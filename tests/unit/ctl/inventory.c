@@ -113,3 +113,81 @@ Test(ctl_inventory, lists_real_ports_in_order, .init = build_machine, .fini = re
     }
     json_decref(ports);
 }
+
+/* A CH340 in USB socket NUMBER. udev gives the by-id link to the last of those that share it. */
+static void plug_adapter(int number, const char *serial)
+{
+    char name[100], target[100], device[32];
+
+    snprintf(device, sizeof(device), "dev/ttyUSB%d", number);
+    put(device, "");
+    snprintf(name, sizeof(name), "sys/class/tty/ttyUSB%d/device", number);
+    snprintf(target, sizeof(target), "sys/devices/2-%d/2-%d:1.0/tty", number, number);
+    tie(name, target);
+    snprintf(name, sizeof(name), "sys/devices/2-%d/idVendor", number);
+    put(name, "1a86");
+    snprintf(name, sizeof(name), "sys/devices/2-%d/serial", number);
+    if (*serial)
+        put(name, serial);
+    snprintf(name, sizeof(name), "dev/serial/by-id/usb-1a86_%s-if00-port0", serial);
+    unlink(place(name));
+    tie(name, device);
+    snprintf(name, sizeof(name), "dev/serial/by-path/platform-usb-0:%d:1.0-port0", number);
+    tie(name, device);
+}
+
+/* A field of /dev/ttyUSB<NUMBER>, as text. */
+static const char *adapters(size_t number, const char *key)
+{
+    static char chars[200];
+    struct text text = TEXT_IN(chars);
+    json_t *ports = inventory_ports(root);
+
+    field_add(&text, json_object_get(json_array_get(ports, 2 + number), key));
+    json_decref(ports);
+    return chars;
+}
+
+Test(ctl_inventory, adapters_without_a_serial_number_are_named_by_their_socket,
+     .init = build_machine, .fini = remove_machine)
+{
+    plug_adapter(1, "");
+    cr_assert_str_eq(adapters(1, "link"), "/dev/serial/by-path/platform-usb-0:1:1.0-port0");
+    plug_adapter(2, "");
+    cr_assert_str_eq(adapters(1, "link"), "/dev/serial/by-path/platform-usb-0:1:1.0-port0");
+    cr_assert_str_eq(adapters(2, "link"), "/dev/serial/by-path/platform-usb-0:2:1.0-port0");
+    unlink(place("dev/serial/by-path/platform-usb-0:2:1.0-port0"));
+    cr_assert_str_eq(adapters(2, "link"), "");
+}
+
+Test(ctl_inventory, so_are_adapters_that_share_a_serial_number, .init = build_machine,
+     .fini = remove_machine)
+{
+    plug_adapter(1, "0001");
+    plug_adapter(2, "0002");
+    cr_assert_str_eq(adapters(1, "link"), "/dev/serial/by-id/usb-1a86_0001-if00-port0");
+    plug_adapter(3, "0001");
+    cr_assert_str_eq(adapters(1, "link"), "/dev/serial/by-path/platform-usb-0:1:1.0-port0");
+    cr_assert_str_eq(adapters(2, "link"), "/dev/serial/by-id/usb-1a86_0002-if00-port0");
+    cr_assert_str_eq(adapters(3, "link"), "/dev/serial/by-path/platform-usb-0:3:1.0-port0");
+}
+
+Test(ctl_inventory, two_ports_of_one_adapter_keep_their_ids, .init = build_machine,
+     .fini = remove_machine)
+{
+    plug_adapter(1, "0001");
+    tie("sys/class/tty/ttyUSB2/device", "sys/devices/2-1/2-1:1.1/tty");
+    cr_assert_str_eq(adapters(1, "link"), "/dev/serial/by-id/usb-1a86_0001-if00-port0");
+}
+
+Test(ctl_inventory, names_each_program_that_has_a_port_open, .init = build_machine,
+     .fini = remove_machine)
+{
+    plug_adapter(1, "");
+    put("proc/77/comm", "agetty");
+    tie("proc/77/fd/0", "dev/ttyUSB0");
+    tie("proc/77/fd/1", "dev/ttyUSB0");
+    tie("proc/412/fd/5", "dev/ttyUSB0");
+    cr_assert_str_eq(adapters(0, "opened_by"), "dpslaved (412), agetty (77)");
+    cr_assert_str_eq(adapters(1, "opened_by"), "");
+}
