@@ -59,6 +59,8 @@ static void renew_watch(struct port *port)
 struct port_findings port_inspect(struct port *port, nanos now)
 {
     port_restore_settings(port);
+    if (port->restored && !port->conf.create_pty)
+        readers_note_change(&port->readers, now);
     if (port->counts_input)
         compare_counts(port);
     else if (port->inotify_fd >= 0)

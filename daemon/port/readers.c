@@ -1,9 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "daemon/port/readers.h"
 
-/* A driver counts a character just before it hands it over, so one look can fall in between. */
 enum {
-    SHORT_LOOKS_NEEDED = 8
+    /* A driver counts a character just before it hands it over, so one look can fall in between. */
+    SHORT_LOOKS_NEEDED = 8,
+    CHANGES_NEEDED = 3
 };
 
 void readers_note_announced(struct readers *readers)
@@ -60,9 +61,17 @@ void readers_note_counts(struct readers *readers, struct readers_counts counts)
     }
 }
 
+/* Each change makes us drop input, which hides from the counters what that program has read. */
+void readers_note_change(struct readers *readers, nanos now)
+{
+    readers->changes = now - readers->changed_at < READERS_MEMORY ? readers->changes + 1 : 1;
+    readers->changed_at = now;
+    readers->lost |= readers->changes >= CHANGES_NEEDED;
+}
+
 void readers_excuse_losses(struct readers *readers)
 {
-    readers->announced = readers->lost = readers->counting = false;
+    readers->announced = readers->counting = false;
 }
 
 bool readers_present(struct readers *readers, bool waiting, nanos now)

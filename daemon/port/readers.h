@@ -7,6 +7,7 @@
  * - poll() has announced bytes, and read() finds none.
  * - The driver has counted more characters than were read.
  * - Where the driver does not count: inotify reports a read that was not ours.
+ * - The settings are changed again and again, as by a getty that reads in short bursts.
  */
 #ifndef DAEMON_PORT_READERS_H
 #define DAEMON_PORT_READERS_H
@@ -30,6 +31,9 @@ struct readers {
     bool watching;  /* inotify has nothing of ours, as we have not read since it was emptied */
     bool lost;      /* bytes have gone missing since the last verdict */
 
+    unsigned changes; /* of the settings, each soon after the one before */
+    nanos changed_at;
+
     uint32_t read; /* characters */
     bool counting; /* the fields below hold */
     uint32_t overruns;
@@ -49,7 +53,9 @@ void readers_note_foreign_read(struct readers *readers);
 
 void readers_note_counts(struct readers *readers, struct readers_counts counts);
 
-/* What is missing so far has another cause, such as a flush. */
+void readers_note_change(struct readers *readers, nanos now);
+
+/* What we have not read so far is missing for another cause, such as a flush. */
 void readers_excuse_losses(struct readers *readers);
 
 /* WAITING says whether a program is inside read() just now. */

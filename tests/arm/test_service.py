@@ -60,6 +60,9 @@ class Gateway(Guest):
         lines = self.run(f"journalctl --output=json _SYSTEMD_UNIT=dpslaved.service {matches}")
         return [json.loads(line) for line in lines.splitlines()]
 
+    def logged(self, part):
+        return [entry["MESSAGE"] for entry in self.journal("") if part in entry["MESSAGE"]]
+
     def digital_outputs(self):
         return self.line.module(1)["do"]
 
@@ -191,6 +194,59 @@ def test_an_adapter_can_be_unplugged_and_plugged_in_again(gateway):
     gateway.plug_adapter()
     gateway.assert_values_move()
     assert gateway.unit("MainPID") == pid
+
+
+def test_stty_sane_is_undone_on_both_drivers(gateway):
+    gateway.assert_values_move()
+    for device in "/dev/ttyS0", ADAPTER:
+        settings = gateway.run(f"stty -g -F {device}")
+        gateway.attempt(f"stty -F {device} sane 4800")
+        eventually(lambda device=device: gateway.run(f"stty -g -F {device}"), settings)
+        eventually(lambda device=device: gateway.logged(f"{device}: another program has changed"))
+    gateway.assert_values_move()
+
+
+def test_the_confined_service_notices_another_reader_on_both_drivers(gateway):
+    def readers():
+        status = gateway.status()
+        return status["bus"]["other_reader"], status["stations"][0]["port"]["other_reader"]
+
+    gateway.assert_values_move()
+    assert not gateway.logged("another program takes")
+    pids = [gateway.run(f"cat {one} >/dev/null & echo $!") for one in ("/dev/ttyS0", ADAPTER)]
+    eventually(readers, (True, True))
+    assert f"cat ({pids[0]})" in gateway.run("dpslavectl ports")
+    gateway.run(f"kill {' '.join(pids)}")
+    eventually(readers, (False, False))
+    gateway.assert_values_move()
+
+
+def test_a_getty_on_the_bus_port_is_named_and_the_advice_works(gateway):
+    gateway.assert_values_move()
+    gateway.run("systemctl start serial-getty@ttyS0")
+    eventually(lambda: gateway.status()["bus"]["condition"], "other_reader")
+    eventually(lambda: "agetty" in gateway.run("dpslavectl ports"))
+    gateway.run("systemctl mask --now serial-getty@ttyS0 2>&1")
+    eventually(lambda: gateway.status()["bus"]["condition"], "addressed")
+    gateway.assert_values_move()
+
+
+def test_the_console_is_refused(gateway):
+    status, output = gateway.attempt("dpslavectl scan /dev/ttyAMA0 2>&1")
+    assert status == 1 and "console=ttyAMA0" in output
+
+
+def test_the_udev_rule_in_the_log_lowers_the_fifo_trigger(gateway):
+    trigger = "cat /sys/class/tty/ttyS0/rx_trig_bytes"
+    warning = gateway.logged("rx_trig_bytes")[0]
+    path, rule = re.search(r"(/etc/udev/\S+) and reboot: (.*)", warning).groups()
+    assert gateway.run(trigger) == "8"
+    gateway.write(path, rule + "\n")
+    gateway.run("udevadm control --reload && udevadm trigger -w -c add /sys/class/tty/ttyS0")
+    warnings = len(gateway.logged("rx_trig_bytes"))
+    gateway.run("systemctl restart dpslaved")
+    gateway.assert_values_move()
+    assert gateway.run(trigger) == "1" and len(gateway.logged("rx_trig_bytes")) == warnings
 
 
 def test_a_stop_clears_the_outputs_and_an_instance_takes_over(gateway):

@@ -170,3 +170,30 @@ Test(port_readers, half_a_mark_is_no_sign)
     read_ours();
     cr_assert_not(port_lost_input(bench->port) || inspect());
 }
+
+Test(port_readers, a_sign_outlasts_a_change_of_settings)
+{
+    struct line_input input;
+
+    open_16550();
+    arrive("x", 1);
+    cr_assert(poll_port());
+    take_one();
+    cr_assert(port_read(bench->port, &input));
+    uart.termios.c_iflag = 0;
+    cr_assert(inspect());
+}
+
+/* On a bus, agetty reads up to a zero byte, tries its next rate, and sleeps for a second. */
+Test(port_readers, one_that_keeps_changing_the_settings_is_found_but_not_a_single_stty)
+{
+    open_16550();
+    for (int i = 0; i < 5; i++) {
+        uart.termios.c_ospeed = 9600;
+        cr_assert_eq(alarms(), 0);
+    }
+    for (int i = 1; i <= 5; i++, now += MS(1000)) {
+        uart.termios.c_ospeed = 9600;
+        cr_assert_eq(inspect(), i >= 3);
+    }
+}
