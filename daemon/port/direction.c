@@ -83,10 +83,10 @@ void port_undo_rs485(struct port *port)
         port_ioctl(port, TIOCSRS485, &port->undo.rs485);
 }
 
-static bool set_pin(const struct port *port, int pin)
+static void set_pin(const struct port *port, int pin)
 {
-    return port->driven_pins & pin &&
-           port_ioctl(port, port->raised_pins & pin ? TIOCMBIS : TIOCMBIC, &pin);
+    if (port->driven_pins & pin)
+        port_ioctl(port, port->raised_pins & pin ? TIOCMBIS : TIOCMBIC, &pin);
 }
 
 void port_set_pins(struct port *port, bool dtr, bool rts)
@@ -97,16 +97,21 @@ void port_set_pins(struct port *port, bool dtr, bool rts)
     set_pin(port, TIOCM_RTS);
 }
 
-/* Any program that opens the port raises both, even if it only looks. */
-bool port_restore_pins(const struct port *port)
+static int wrong_pins(const struct port *port)
 {
     int pins;
 
     if (!port->driven_pins || !port_ioctl(port, TIOCMGET, &pins))
-        return false;
+        return 0;
+    return (pins ^ port->raised_pins) & port->driven_pins;
+}
 
-    int wrong = pins ^ port->raised_pins;
-    bool dtr = set_pin(port, wrong & TIOCM_DTR), rts = set_pin(port, wrong & TIOCM_RTS);
+/* Any program that opens the port raises both, even if it only looks. A UART may lack one. */
+bool port_restore_pins(const struct port *port)
+{
+    int wrong = wrong_pins(port);
 
-    return dtr || rts;
+    set_pin(port, wrong & TIOCM_DTR);
+    set_pin(port, wrong & TIOCM_RTS);
+    return wrong && wrong_pins(port) != wrong;
 }

@@ -20,6 +20,7 @@ from wires import PATIENCE
 RESTORED = "another program has changed"
 TAKEN = "another program takes the bytes"
 N_NULL = 27
+TOKEN = bytes([0xDC, 1, 1])
 # It waits in select(), as picocom and screen do, and so is never found inside read().
 TERMINAL = """
 import contextlib, os, select, sys
@@ -81,6 +82,7 @@ def test_what_follows_dropped_input_is_not_taken_for_the_start_of_a_telegram(rig
 
     bus = rig.raw_bus()
     daemon = rig.daemon(conf(bus="baud = 9600; response_time_us = 1000000; latency_us = 900000;"))
+    bus.write(TOKEN * 100)  # more than 255 valid bytes in a row bring it into step
     assert bus.ask(FDL_STATUS) == PASSIVE
     before, raw = requests_after(b""), settings_of(bus.held)
     stty(bus.link, "sane")

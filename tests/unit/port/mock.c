@@ -58,7 +58,7 @@ static int mock_ioctl(int fd, unsigned long request, void *argument)
         *(struct serial_icounter_struct *)argument = uart.counts;
         return 0;
     case TIOCMGET:
-        *(int *)argument = uart.pins;
+        *(int *)argument = uart.pins | uart.stuck_pins;
         return 0;
     case TIOCMBIS:
         uart.pins |= *(int *)argument;

@@ -18,6 +18,7 @@ extern struct mock_uart {
     unsigned max_baud;               /* above it, the driver falls back to 9600 */
     tcflag_t lacking, lacking_input; /* in c_cflag and c_iflag */
     uint32_t rs485_lacking;
+    int stuck_pins; /* they always read as raised */
     bool is_ftdi;
     bool library_locks, library_fails;
 } uart;

@@ -122,6 +122,14 @@ Test(port_settings, only_pins_that_we_drive_are_put_back)
     cr_assert_eq(uart.pins, TIOCM_DTR | TIOCM_CTS);
 }
 
+Test(port_settings, a_pin_that_the_driver_cannot_lower_is_not_blamed_on_a_program)
+{
+    uart.stuck_pins = TIOCM_DTR;
+    cr_assert(mock_reopen());
+    port_set_pins(bench->port, false, false);
+    cr_assert_str_eq(restored(), "");
+}
+
 Test(port_settings, a_port_with_another_line_discipline_is_in_use)
 {
     int other = open("line", O_RDWR | O_NOCTTY), discipline = N_NULL;
