@@ -95,7 +95,7 @@ static void reply(struct bus_thread *thread)
 /* After bytes that we never saw, the next may be the middle of a telegram, as after noise. */
 static void pass_on_gap(struct bus_thread *thread)
 {
-    static const uint8_t unknown = 0xFF;
+    static const uint8_t unknown = 0x55; /* neither a start delimiter nor a stray character */
     static const bool damaged = true;
 
     if (thread->worker.port && port_take_gap(thread->worker.port))
