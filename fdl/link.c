@@ -143,6 +143,15 @@ void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now)
     fdl_baud_bytes(&link->baud, now);
 }
 
+void fdl_link_miss_bytes(struct fdl_link *link, nanos now)
+{
+    if (link->pending)
+        withhold(link, "bytes after the request were lost", now);
+    fdl_receiver_restart(&link->receiver, false);
+    link->asked = FDL_BROADCAST;
+    link->received_at = link->looked_at = now;
+}
+
 static bool is_echo(struct fdl_link *link, const struct fdl_frame *frame)
 {
     const struct fdl_reply *sent = link->unechoed;

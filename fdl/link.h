@@ -103,6 +103,9 @@ void fdl_link_close(struct fdl_link *link);
 void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now);
 bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct fdl_frame *frame);
 
+/* Bytes have come that we never saw, so the next may be the middle of a telegram. */
+void fdl_link_miss_bytes(struct fdl_link *link, nanos now);
+
 /*
  * Schedules the REPLY to the last request. It must stay as it is until the next one. The station's
  * MIN_TSDR goes back to the default if the master does not wait that long.

@@ -32,11 +32,16 @@ static void enter(struct lookout *lookout, enum lookout_state state, nanos deadl
         lookout->finding = LOOKOUT_NOTHING;
 }
 
+void lookout_listen_again(struct lookout *lookout, nanos now)
+{
+    enter(lookout, LOOKOUT_LISTENING, now + LISTEN_TIME);
+}
+
 void lookout_start(struct lookout *lookout, bool is_dcon, nanos now)
 {
     *lookout = (struct lookout){.is_dcon = is_dcon, .deadline = NEVER};
     if (is_dcon)
-        enter(lookout, LOOKOUT_LISTENING, now + LISTEN_TIME);
+        lookout_listen_again(lookout, now);
 }
 
 void lookout_sent(struct lookout *lookout)
@@ -135,7 +140,7 @@ static void end_dwell(struct lookout *lookout, nanos now)
         try_rate(lookout, lookout->rate - 1, now);
     } else if (lookout->had_shape) {
         lookout->finding = LOOKOUT_OTHER_TRAFFIC;
-        enter(lookout, LOOKOUT_LISTENING, now + LISTEN_TIME);
+        lookout_listen_again(lookout, now);
     } else {
         lookout->noisy_until = now + NOISY_FOR;
         enter(lookout, LOOKOUT_OPEN, NEVER);
@@ -161,5 +166,5 @@ void lookout_turn(struct lookout *lookout, bool bus_heard, nanos now)
     else if (lookout->state == LOOKOUT_SEARCHING)
         end_dwell(lookout, now);
     else
-        enter(lookout, LOOKOUT_LISTENING, now + LISTEN_TIME);
+        lookout_listen_again(lookout, now);
 }

@@ -48,6 +48,8 @@ struct lookout {
 /* The port has been opened. Only DCON speaks unasked, so only it has to listen first. */
 void lookout_start(struct lookout *lookout, bool is_dcon, nanos now);
 
+void lookout_listen_again(struct lookout *lookout, nanos now);
+
 void lookout_receive(struct lookout *lookout, struct line_input input, nanos now);
 void lookout_sent(struct lookout *lookout);
 

@@ -20,6 +20,9 @@ struct wording {
 static const char swapped_advice[] =
     "Check which cable is in which port. USB adapters may swap names such as ttyUSB0 at each "
     "boot, so name them in the .conf by their links from dpslavectl ports.";
+static const char other_reader_advice[] =
+    "Stop that program, such as a getty or cat; sudo dpslavectl ports names it. For a getty on "
+    "ttyS1, run systemctl mask --now serial-getty@ttyS1.";
 static const char twin_advice[] =
     "Another slave or a master sends with this address. Give one of the two another address, or "
     "unplug the unit that this gateway replaces.";
@@ -39,9 +42,6 @@ static const struct wording foreign_wordings[] = {
          "Check that port.device is the modules' line, that no other master or foreign "
          "device sends on it, and that it has bias resistors."},
 };
-static const char other_reader_advice[] =
-    "Stop that program, such as a getty or cat; sudo dpslavectl ports names it. For a getty on "
-    "ttyS1, run systemctl mask --now serial-getty@ttyS1.";
 
 static const struct wording bus_wordings[] = {
     [BUS_NO_PORT] = {"no_port", "the bus port is not open",

@@ -8,6 +8,11 @@
 
 #define RETRY_EVERY MS(500)
 
+/* What an adapter's timer has released still waits for the next of these. */
+enum {
+    USB_FRAME_US = 1000
+};
+
 static void take_back(struct plant_port *port, nanos now)
 {
     struct port *failed = atomic_exchange(&port->worker->returned, NULL);
@@ -93,7 +98,8 @@ static void prepare_bus(struct plant *plant, const struct plant_port *port, stru
         log_daemon(EVENT_PORT_WARNING,
                    "%s holds bytes back for %u us, so the GSD's MaxTsdr cannot be kept; lower its "
                    "latency timer, or set latency_us = %u and install the GSD anew",
-                   port->conf.device, port_latency_us(opened), port_latency_us(opened));
+                   port->conf.device, port_latency_us(opened),
+                   port_latency_us(opened) + USB_FRAME_US);
 }
 
 /* False if the port is there, but unfit. */

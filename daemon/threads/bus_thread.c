@@ -92,14 +92,10 @@ static void reply(struct bus_thread *thread)
     latency_add(&thread->latency, now - link->reply_at);
 }
 
-/* After bytes that we never saw, the next may be the middle of a telegram, as after noise. */
 static void pass_on_gap(struct bus_thread *thread)
 {
-    static const uint8_t unknown = 0x55; /* neither a start delimiter nor a stray character */
-    static const bool damaged = true;
-
     if (thread->worker.port && port_take_gap(thread->worker.port))
-        dp_bus_receive(&thread->bus, (struct line_input){&unknown, &damaged, 1}, clock_now());
+        fdl_link_miss_bytes(&thread->bus.link, clock_now());
 }
 
 /* Returns the time of the bytes. While more may be waiting, no request is known to be the last. */

@@ -112,6 +112,9 @@ static nanos look_out(struct field_thread *thread)
         atomic_store(&thread->finding, LOOKOUT_NOTHING);
         return NEVER;
     }
+    /* Silence proves nothing while another program takes the bytes. */
+    if (lookout->state != LOOKOUT_OPEN && atomic_load(&thread->worker.other_reader))
+        lookout_listen_again(lookout, thread->turn.now);
     lookout_turn(lookout, atomic_load(&thread->bus_heard), thread->turn.now);
     if (atomic_exchange(&thread->finding, lookout->finding) != lookout->finding &&
         news[lookout->finding])

@@ -176,6 +176,16 @@ def test_cat_on_a_field_port_is_named_until_it_has_gone(rig):
     drive(bus, line, 0x5A)
 
 
+def test_a_rack_stays_silent_on_a_port_to_which_it_cannot_listen(rig):
+    rig.raw_bus()
+    wire = rig.pty("dcon")
+    with program("cat", wire.link):
+        daemon = rig.daemon(RACK)
+        wait_for(lambda: daemon.station()["port"]["other_reader"])
+        assert wire.listen(1) == b""
+    assert wire.readable(20)
+
+
 def test_busy_ports_that_another_program_only_looks_at_raise_no_alarm(rig):
     def quiet():
         bus.srd(5, [1])

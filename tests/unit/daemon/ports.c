@@ -55,6 +55,6 @@ Test(plant_ports, a_latency_timer_that_breaks_max_tsdr_is_a_warning_whose_cure_w
     const char *log = open_bus("");
 
     assert_says(log, "line holds bytes back for 16000 us, so the GSD's MaxTsdr cannot be kept");
-    assert_says(log, "set latency_us = 16000");
+    assert_says(log, "set latency_us = 17000");
     cr_assert_null(strstr(open_bus("latency_us = 16000;"), "MaxTsdr"));
 }

@@ -215,7 +215,7 @@ void vbus_start_behind(const struct vport_model *model, unsigned baud)
 
     /* As the daemon's warning about such a timer advises. */
     if (model->port.tick > MS(1))
-        conf.latency_us = (unsigned)(model->port.tick / US(1));
+        conf.latency_us = (unsigned)(model->port.tick / US(1)) + 1000;
 
     struct fdl_timing timing = conf_timing(&conf, model->is_usb ? PORT_USB : PORT_UART);
 
