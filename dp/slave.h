@@ -99,7 +99,11 @@ struct dp_status {
 
 /* dp/twin.c's own. */
 struct dp_twin {
-    bool has_spoken;  /* since the last request to this address */
+    enum {
+        DP_TWIN_NONE,
+        DP_TWIN_ANSWERS,
+        DP_TWIN_ASKED
+    } state;          /* asked: we left it the last request */
     unsigned repeats; /* of one Slave_Diag */
 };
 

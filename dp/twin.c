@@ -2,7 +2,6 @@
 #include "dp/twin.h"
 
 #define GONE_AFTER MS(2000)
-#define LOG_AGAIN_AFTER MS(60000)
 
 enum {
     MOST_REPEATS = 32, /* far beyond any retry limit */
@@ -13,13 +12,18 @@ void dp_twin_heard(struct dp_slave *slave, const struct fdl_frame *frame, nanos 
 {
     struct dp_status *status = &slave->status;
 
-    if (status->twin_at == 0 || now - status->twin_at > LOG_AGAIN_AFTER)
+    if (status->twin_at == 0 || now - status->twin_at > GONE_AFTER)
         report(&slave->reporter, EVENT_ADDRESS_TWICE, NO_SLOT,
                "address %u is used twice: %s on this bus has it too; give one of the two another "
                "address",
                status->address, fdl_is_request(frame) ? "a master" : "another slave");
     status->twin_at = now;
-    slave->twin.has_spoken = true;
+    if (fdl_is_request(frame))
+        return;
+    /* One reply may have been an echo. One to a request that we left alone is not. */
+    if (slave->twin.state == DP_TWIN_ASKED)
+        dp_slave_leave(slave, "another slave answers at this address");
+    slave->twin.state = DP_TWIN_ANSWERS;
 }
 
 /* A master that hears no reply never gets beyond the first Slave_Diag. */
@@ -28,21 +32,25 @@ static bool is_unheard(const struct dp_slave *slave, const struct fdl_frame *req
     return slave->status.state == DP_WAIT_PRM && fdl_responder_has_seen(&slave->responder, request);
 }
 
-bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, bool can_collide,
-                  nanos now)
+static bool is_time_to_listen(struct dp_slave *slave, const struct fdl_frame *request, nanos now)
 {
     struct dp_twin *twin = &slave->twin;
 
-    if (twin->has_spoken) {
-        twin->has_spoken = false;
-        if (now - slave->status.twin_at < GONE_AFTER)
-            return true;
-    }
-    if (request->dsap != DP_SAP_SLAVE_DIAG || !can_collide)
+    if (request->dsap != DP_SAP_SLAVE_DIAG)
         return false;
     twin->repeats = is_unheard(slave, request) ? twin->repeats + 1 : 0;
     if (twin->repeats < MOST_REPEATS)
         return false;
     twin->repeats = (unsigned)(now / US(1) % REPEAT_SPREAD);
     return true;
+}
+
+bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, nanos now)
+{
+    bool leaves_it =
+        (slave->twin.state == DP_TWIN_ANSWERS && now - slave->status.twin_at < GONE_AFTER) ||
+        is_time_to_listen(slave, request, now);
+
+    slave->twin.state = leaves_it ? DP_TWIN_ASKED : DP_TWIN_NONE;
+    return leaves_it;
 }

@@ -14,8 +14,7 @@
 /* FRAME has the station's address for its sender, and is not ours. */
 void dp_twin_heard(struct dp_slave *slave, const struct fdl_frame *frame, nanos now);
 
-/* Whether to neither execute nor answer REQUEST. On a pty, replies never collide. */
-bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, bool can_collide,
-                  nanos now);
+/* Whether to neither execute nor answer REQUEST. */
+bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, nanos now);
 
 #endif

@@ -21,7 +21,7 @@ static nanos bits(const struct fdl_link *link, size_t count)
 
 static nanos wire_time(const struct fdl_link *link, size_t chars)
 {
-    return link->timing.paced ? bits(link, chars * FDL_CHAR_BITS) : 0;
+    return link->paced ? bits(link, chars * FDL_CHAR_BITS) : 0;
 }
 
 /* What the budget leaves after min Tsdr goes half to our doubt of a request's age, half to delays.
@@ -80,6 +80,7 @@ void fdl_link_init(struct fdl_link *link, const struct fdl_timing *timing, struc
 
 void fdl_link_open(struct fdl_link *link, unsigned usable, nanos now)
 {
+    link->paced = link->timing.paced;
     fdl_baud_start(&link->baud, link->timing.fixed_baud, usable, now);
     enter_rate(link, now);
     link->look_by = now;
@@ -122,6 +123,15 @@ static bool is_traffic(struct line_input input)
     return input.len > fdl_count_strays(input);
 }
 
+/* Whether LEN more bytes of a telegram have taken about as long as they would on a wire. */
+static bool shows_pacing(const struct fdl_link *link, size_t len, nanos now)
+{
+    nanos elapsed = now - link->received_at, on_wire = bits(link, len * FDL_CHAR_BITS);
+
+    return link->receiver.synchronised && fdl_receiver_held(&link->receiver).len > 0 &&
+           elapsed >= on_wire / 2 && elapsed < on_wire + link->receiver.pauses.probable;
+}
+
 /* The bytes count as having come soon after the last look, since we may have been slow. */
 static struct fdl_silence silence_before(const struct fdl_link *link, size_t len, nanos now)
 {
@@ -133,6 +143,7 @@ static struct fdl_silence silence_before(const struct fdl_link *link, size_t len
 
 void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now)
 {
+    link->paced = link->paced || shows_pacing(link, input.len, now);
     fdl_receiver_begin(&link->receiver, silence_before(link, input.len, now));
     if (link->pending && is_traffic(input))
         drop_stale_min_tsdr(link, now);
@@ -256,7 +267,7 @@ static void heed_later_bytes(struct fdl_link *link, struct line_input input)
         withhold(link, "later traffic had overtaken the request", link->received_at);
         link->arrived_after = link->absent_at;
     } else {
-        link->reply_by -= wire_time(link, input.len + held.len);
+        link->reply_by -= bits(link, (input.len + held.len) * FDL_CHAR_BITS);
     }
 }
 
@@ -309,9 +320,9 @@ static nanos patience(const struct fdl_link *link)
     nanos pause =
         later(fdl_slot_time(&link->timing, link->baud.rate), link->receiver.pauses.certain);
 
-    if (link->full_read && link->timing.paced)
+    if (link->full_read && link->paced)
         return pause + bits(link, DMA_BATCH * ((size_t)FDL_CHAR_BITS + FDL_LONGEST_FIFO_BITS));
-    return pause + wire_time(link, USB_BATCH);
+    return pause + bits(link, (size_t)USB_BATCH * FDL_CHAR_BITS);
 }
 
 void fdl_link_idle(struct fdl_link *link, nanos quiet_at)

@@ -69,6 +69,8 @@ struct fdl_link {
     struct fdl_traffic traffic;
     unsigned reported_baud;
 
+    bool paced; /* as the timing says, or as a pty that leads to a real line has shown */
+
     /* For the present rate. */
     nanos bit_ps; /* a bit time in picoseconds */
     nanos budget; /* from a request's arrival here to the last moment for its reply */

@@ -82,27 +82,29 @@ static bool resumes(struct fdl_receiver *receiver, bool complete)
 }
 
 /*
- * A break that swallows a telegram's header also reads as one 00, and an adapter that stalls amid a
- * telegram looks like silence. Then more payload follows the frame.
+ * A break that swallows a telegram's header also reads as one 00, an adapter that stalls amid a
+ * telegram looks like silence, and both lengths may be wrong. Then more payload follows the frame.
  */
 static bool is_followed_by_junk(struct line_input held, const struct fdl_frame *frame)
 {
     struct line_input rest = fdl_after(held, frame->wire_len);
     struct fdl_frame next;
 
-    return fdl_decode_input(fdl_after(rest, fdl_count_strays(rest)), &next) == FDL_INVALID;
+    rest = fdl_after(rest, fdl_count_strays(rest));
+    return fdl_decode_input(rest, &next) == FDL_INVALID && !fdl_starts_with_sd2(rest);
 }
 
 static enum fdl_found pass_damage(struct fdl_receiver *receiver, struct line_input held)
 {
     /* A stray character may be a damaged start delimiter, and the header then no header. */
-    size_t len = receiver->on_trial ? 0 : fdl_declared_length(held);
+    size_t len = receiver->strays > 0 ? 0 : fdl_declared_length(held);
 
     if (len > held.len)
         return FDL_FOUND_NOTHING;
     if (len == 0 || !fdl_ends_as_declared(held, len))
         return lose_step(receiver);
     receiver->first += len;
+    receiver->on_trial = true;
     return FDL_FOUND_DAMAGE;
 }
 
@@ -113,13 +115,14 @@ static enum fdl_found next_in_step(struct fdl_receiver *receiver, bool complete,
     enum fdl_decoding decoding = fdl_decode_input(held, frame);
 
     if (decoding == FDL_WHOLE) {
-        if (receiver->on_trial && is_followed_by_junk(held, frame))
+        if (receiver->on_trial && fdl_is_checked(frame) && is_followed_by_junk(held, frame))
             return lose_step(receiver);
         receiver->first += frame->wire_len;
         receiver->strays = 0;
-        receiver->on_trial = false;
-        if (fdl_is_checked(frame))
+        if (fdl_is_checked(frame)) {
+            receiver->on_trial = false;
             receiver->pauses.count = 0;
+        }
         return FDL_FOUND_FRAME;
     }
     if (fdl_count_strays(held) > 0 && receiver->strays < FDL_MAX_STRAYS) {

@@ -21,7 +21,7 @@ enum {
 /* All zeros is a receiver that is not synchronised. */
 struct fdl_receiver {
     bool synchronised;
-    bool on_trial; /* synchronised, but only by strays or silence since the last frame */
+    bool on_trial; /* synchronised, but not by a valid frame just before */
     size_t chain;  /* bytes of valid frames in a row, while not synchronised */
     size_t strays; /* since the last frame, while synchronised */
 

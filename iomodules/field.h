@@ -20,6 +20,13 @@ struct doorbell {
     bool rung;
 };
 
+/* What a driver that answers whatever comes has made of the last message. */
+enum field_heard {
+    FIELD_HEARD_NOTHING,
+    FIELD_HEARD_PEER,
+    FIELD_HEARD_JUNK,
+};
+
 /* One turn of the thread's loop. What the driver does not set stays as it was. */
 struct field_turn {
     /* From the thread. */
@@ -35,7 +42,8 @@ struct field_turn {
     bool dtr, rts;
     size_t send_len; /* 0 at the start of each turn; pace it, as a port that is full drops it */
     uint8_t send[FIELD_MAX_SEND];
-    bool finished; /* while stopping: nothing is left to do */
+    enum field_heard heard; /* nothing at the start of each turn */
+    bool finished;          /* while stopping: nothing is left to do */
 };
 
 struct field_ops {

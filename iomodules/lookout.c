@@ -16,6 +16,7 @@ enum {
     DWELL_BITS = FDL_MAX_FRAME * FDL_CHAR_BITS,
     JUNK_WHILE_SILENT = 4, /* as much as the shortest request has */
     JUNK_WHILE_OPEN = 16,
+    MOST_REFUSALS = 8,   /* in a row; a host is told its mistakes, but a bus must not be */
     ENOUGH_REQUESTS = 2, /* a device's data might hold one by chance */
     EXCUSED_STRAYS = 2, /* a line without bias gives one after a request, and one after the reply */
     SHORTEST_REPLY = 3,
@@ -44,9 +45,13 @@ void lookout_start(struct lookout *lookout, bool is_dcon, nanos now)
         lookout_listen_again(lookout, now);
 }
 
-void lookout_sent(struct lookout *lookout)
+void lookout_sent(struct lookout *lookout, enum field_heard heard)
 {
     lookout->excused_strays = EXCUSED_STRAYS;
+    if (heard == FIELD_HEARD_PEER)
+        lookout->junk = 0;
+    else if (heard == FIELD_HEARD_JUNK)
+        lookout->junk += JUNK_WHILE_OPEN / MOST_REFUSALS;
 }
 
 /* M-Bus and IEC 60870 have frames of the same form, but not these function codes in that place. */
@@ -97,6 +102,12 @@ static bool is_text(uint8_t byte)
     return (byte >= ' ' && byte <= '~') || byte == '\r' || byte == '\n';
 }
 
+/* Any byte may be a device's, but one that keeps coming while we are silent is worth a search. */
+static bool is_junk(const struct lookout *lookout, uint8_t byte)
+{
+    return lookout->is_dcon ? !is_text(byte) : lookout->state != LOOKOUT_OPEN;
+}
+
 void lookout_receive(struct lookout *lookout, struct line_input input, nanos now)
 {
     struct fdl_frame frame;
@@ -104,7 +115,7 @@ void lookout_receive(struct lookout *lookout, struct line_input input, nanos now
 
     lookout->byte_at = now;
     for (size_t i = 0; i < input.len; i++) {
-        if ((input.damaged && input.damaged[i]) || (lookout->is_dcon && !is_text(input.bytes[i])))
+        if ((input.damaged && input.damaged[i]) || is_junk(lookout, input.bytes[i]))
             note_junk(lookout, input.bytes[i]);
         else if (lookout->is_dcon && !lookout->rate)
             note_dcon_text(lookout, input.bytes[i], now);

@@ -11,6 +11,7 @@
 
 #include "fdl/receiver.h"
 #include "fdl/timing.h"
+#include "iomodules/field.h"
 
 enum lookout_state {
     LOOKOUT_OPEN,      /* the port is the driver's */
@@ -51,7 +52,9 @@ void lookout_start(struct lookout *lookout, bool is_dcon, nanos now);
 void lookout_listen_again(struct lookout *lookout, nanos now);
 
 void lookout_receive(struct lookout *lookout, struct line_input input, nanos now);
-void lookout_sent(struct lookout *lookout);
+
+/* The driver has sent something, in answer to what it has HEARD. */
+void lookout_sent(struct lookout *lookout, enum field_heard heard);
 
 /* Before each turn of the driver. BUS_HEARD says that telegrams come on the bus port. */
 void lookout_turn(struct lookout *lookout, bool bus_heard, nanos now);

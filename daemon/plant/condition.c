@@ -19,7 +19,7 @@ struct wording {
 
 static const char swapped_advice[] =
     "Check which cable is in which port. USB adapters may swap names such as ttyUSB0 at each "
-    "boot, so name them in the .conf by their links from dpslavectl ports.";
+    "boot, so name them in the .conf by their links from dpslavectl ports, and restart the daemon.";
 static const char other_reader_advice[] =
     "Stop that program, such as a getty or cat; sudo dpslavectl ports names it. For a getty on "
     "ttyS1, run systemctl mask --now serial-getty@ttyS1.";
@@ -251,8 +251,10 @@ struct verdict station_verdict(struct plant *plant, size_t station)
         text_add(&detail, "address %u is used twice", dp->address);
         advice = twin_advice;
     } else if (finding != LOOKOUT_NOTHING) {
-        text_add(&detail, "%s", foreign_wordings[finding].summary);
-        advice = foreign_wordings[finding].advice;
+        struct wording wording = foreign_wordings[finding];
+
+        wording.condition = station_wordings[indicator].condition;
+        return verdict_of(&wording, "", "");
     } else if (indicator == INDICATOR_PRM_FAULT || indicator == INDICATOR_CFG_FAULT) {
         if (dp->refusal.slot != NO_SLOT)
             text_add(&detail, "slot %u: ", dp->refusal.slot);

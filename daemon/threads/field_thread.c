@@ -91,7 +91,7 @@ static void carry_out(struct field_thread *thread)
     set_pins(thread);
     if (turn->send_len == 0 || !is_usable(thread))
         return;
-    lookout_sent(&thread->lookout);
+    lookout_sent(&thread->lookout, turn->heard);
     if (!worker_write(&thread->worker, turn->send, turn->send_len, turn->now))
         worker_return_port(&thread->worker);
 }
@@ -132,6 +132,7 @@ static nanos take_turn(struct field_thread *thread)
     turn->port_open = is_usable(thread);
     turn->bus_alive = worker_alive(thread->bus, turn->now, BUS_ALIVE_WITHIN);
     turn->send_len = 0;
+    turn->heard = FIELD_HEARD_NOTHING;
 
     nanos due = earlier(thread->driver.ops->turn(thread->driver.self, turn), lookout_due);
 

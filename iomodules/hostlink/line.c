@@ -64,6 +64,12 @@ static bool frame_is_intact(const struct hostlink_line *line, size_t len)
            line->frame[len - 1] == byte_sum(line->frame, len - 1);
 }
 
+static bool is_from_a_host(const struct hostlink_line *line)
+{
+    return frame_is_intact(line, HOST_INIT_LEN) ||
+           (line->host.session > 0 && frame_is_intact(line, line->host.declared.request_len));
+}
+
 static void send_with_sum(struct field_turn *turn, size_t len)
 {
     turn->send[len - 1] = byte_sum(turn->send, len - 1);
@@ -303,6 +309,7 @@ static nanos watch_frame(struct hostlink *link, struct field_turn *turn)
         return NEVER;
     if (!frame_is_complete(link) && !(turn->idle && turn->now >= ends_at))
         return ends_at;
+    turn->heard = is_from_a_host(line) ? FIELD_HEARD_PEER : FIELD_HEARD_JUNK;
     if (frame_is_init(link))
         answer_init(link, turn);
     else

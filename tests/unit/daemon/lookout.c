@@ -112,7 +112,7 @@ Test(lookout, nor_does_a_line_without_bias_keep_a_rack_silent)
     pass(MS(400));
     open_for = 0;
     for (int i = 0; i < 100; i++, pass(MS(50))) {
-        lookout_sent(&lookout);
+        lookout_sent(&lookout, FIELD_HEARD_NOTHING);
         hear("00!");
     }
     cr_assert_eq(open_for, MS(5000));
@@ -153,4 +153,27 @@ Test(lookout, but_passes_binary_data_m_bus_and_noise_while_the_plc_is_there)
     start(false);
     repeat("<08 05 72 78 56 34 12> 10 5B 05 60 16 E5 01 03 00 B7! 00!", MS(5000));
     cr_assert_eq(open_for, MS(5000));
+}
+
+Test(lookout, a_host_link_stops_refusing_junk_that_no_parity_error_marks)
+{
+    unsigned refusals = 0;
+
+    start(false);
+    for (int i = 0; i < 1000; i++, pass(MS(10))) {
+        hear(lookout.rate && lookout.rate->baud == 19200 ? POLLS : "00 80 F8 00");
+        if (lookout.state == LOOKOUT_OPEN) {
+            lookout_sent(&lookout, FIELD_HEARD_JUNK);
+            refusals++;
+        }
+    }
+    cr_assert(refusals <= 8 && lookout.finding == LOOKOUT_PROFIBUS);
+}
+
+Test(lookout, but_goes_on_for_a_host_that_gets_it_right_now_and_then)
+{
+    start(false);
+    for (int i = 0; i < 100; i++, pass(MS(10)))
+        lookout_sent(&lookout, i % 7 ? FIELD_HEARD_JUNK : FIELD_HEARD_PEER);
+    cr_assert_eq(open_for, MS(1000));
 }

@@ -24,11 +24,11 @@ Test(dp_twin, a_faster_slave_is_named_once_and_its_outputs_do_not_become_ours)
         vbus_start_behind(&vport_models[3], 19200);
         vbus_dp(61, VBUS_PRM, "SC");
         twin_answers("<08 02 6D A1 A2 A3>", replies[i]);
-        for (nanos end = vbus.now + MS(900); vbus.now < end; vbus_expect_outputs("A1 A2 A3"))
+        vbus_expect_outputs("A1 A2 A3");
+        for (int cycle = 0; cycle < 20; cycle++) {
             twin_answers(EXCHANGE, replies[i]);
-        for (int cycle = 0; cycle < 20; cycle++)
-            twin_answers(EXCHANGE, replies[i]);
-        vbus_expect_outputs(NULL);
+            cr_assert(!STATION->driven && STATION->outputs.at[0] != 0xB1);
+        }
         cr_assert_eq(vbus_logged("address 8 is used twice: another slave"), 1);
         cr_assert_lt(vbus.now - STATUS->twin_at, MS(20));
     }
@@ -70,6 +70,7 @@ Test(dp_twin, a_master_with_our_address_is_named, .init = vbus_fresh)
 {
     vbus_ask("DC 08 08 (09 08 49)", "");
     cr_assert_eq(vbus_logged("address 8 is used twice: a master"), 1);
+    vbus_ask(FIRST_DIAG, OUR_DIAG);
 }
 
 Test(dp_twin, an_echo_a_payload_or_a_neighbours_acknowledgement_is_no_twin, .init = vbus_exchanging)

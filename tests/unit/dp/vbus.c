@@ -8,6 +8,14 @@
 
 struct vbus vbus;
 
+enum vbus_timing_source {
+    VBUS_DEFAULTS,
+    VBUS_FROM_CONF,   /* the same figures, entered by hand */
+    VBUS_THROUGH_PTY, /* and the port bridged to a pty, of which the daemon does not expect pacing
+                       */
+    VBUS_TIMING_SOURCES
+};
+
 static nanos wire_free_at;
 
 static struct {
@@ -40,7 +48,8 @@ static void judge(const struct fdl_reply *reply)
     nanos start = vbus.now + vbus.port.send_latency;
 
     vbus.tsdr = start - referee.request_end;
-    DEMAND(referee.awaiting, "an unasked reply, starting with %02X", reply->wire[0]);
+    DEMAND(referee.awaiting, "an unasked reply, starting with %02X; %s", reply->wire[0],
+           vbus.setting);
     DEMAND(vbus.bus.link.baud.rate->baud == vbus.baud, "a reply at the wrong rate");
     DEMAND(vbus.tsdr >= vbus_bits(vbus.min_tsdr), "an early reply");
     DEMAND(vbus.tsdr <= vbus_bits(vbus.slot), "a late reply; %s", vbus.setting);
@@ -209,7 +218,8 @@ void vbus_start(struct fdl_timing timing, unsigned usable)
     vbus_wait(MS(50));
 }
 
-void vbus_start_behind(const struct vport_model *model, unsigned baud)
+static void start_behind(const struct vport_model *model, unsigned baud,
+                         enum vbus_timing_source source)
 {
     struct bus_conf conf = {.baud = baud, .response_time_us = CONF_UNSET, .latency_us = CONF_UNSET};
 
@@ -217,13 +227,24 @@ void vbus_start_behind(const struct vport_model *model, unsigned baud)
     if (model->port.tick > MS(1))
         conf.latency_us = (unsigned)(model->port.tick / US(1)) + 1000;
 
-    struct fdl_timing timing = conf_timing(&conf, model->is_usb ? PORT_USB : PORT_UART);
+    if (source != VBUS_DEFAULTS && !model->is_usb) {
+        conf.latency_us = 1000 + 88 * 1000000 / baud;
+        conf.response_time_us = conf.latency_us + 1000;
+    } else if (source != VBUS_DEFAULTS) {
+        conf.response_time_us = conf.latency_us == CONF_UNSET ? 8000 : conf.latency_us + 4000;
+    }
+
+    enum port_kind kind = source == VBUS_THROUGH_PTY ? PORT_PTY
+                          : model->is_usb            ? PORT_USB
+                                                     : PORT_UART;
+    struct fdl_timing timing = conf_timing(&conf, kind);
 
     vbus.floats = (struct vfloats){0};
     vbus_start(timing, FDL_ALL_RATES);
     vbus.port = model->port;
     vbus.slot = fdl_advised_slot(&timing, fdl_rate_of(baud));
-    snprintf(vbus.setting, sizeof(vbus.setting), "%s, %u bit/s", model->name, baud);
+    snprintf(vbus.setting, sizeof(vbus.setting), "%s, %u bit/s, timing %d", model->name, baud,
+             source);
     if (vbus.slot == 0)
         return;
     vbus_add(vbus_conf(8), &vapp_ops);
@@ -231,11 +252,17 @@ void vbus_start_behind(const struct vport_model *model, unsigned baud)
     vbus_exchange("A1 A2 A3", "DL 11 22");
 }
 
+void vbus_start_behind(const struct vport_model *model, unsigned baud)
+{
+    start_behind(model, baud, VBUS_DEFAULTS);
+}
+
 void vbus_behind_each_port(void (*test)(void))
 {
-    for (size_t model = 0; model < VPORT_MODEL_COUNT; model++) {
+    for (size_t i = 0; i < (size_t)VPORT_MODEL_COUNT * VBUS_TIMING_SOURCES; i++) {
         for (size_t rate = 0; rate < FDL_RATE_COUNT; rate++) {
-            vbus_start_behind(&vport_models[model], fdl_rates[rate].baud);
+            start_behind(&vport_models[i % VPORT_MODEL_COUNT], fdl_rates[rate].baud,
+                         i / VPORT_MODEL_COUNT);
             if (vbus.slot > 0)
                 test();
         }

@@ -86,7 +86,8 @@ void vbus_exchanging(void);
 
 /*
  * The same in data exchange behind a model port, with the .conf's defaults and the advised slot
- * time. Rates that the GSD leaves out for a port are left out here too.
+ * time. The second also tries each port with that timing in the .conf, and through a pty. It leaves
+ * out the rates that the GSD does.
  */
 void vbus_start_behind(const struct vport_model *model, unsigned baud);
 void vbus_behind_each_port(void (*test)(void));

@@ -179,6 +179,9 @@ static void follow_damaged_telegrams(void)
 
             damage(&bytes, at);
             vbus_put_after(AFTER_REPLY, &bytes);
+            put(AFTER_REPLY, vbytes("DC 02 02"));
+            vbus_put_after(AFTER_REPLY, &bytes);
+            vbus_put_after(AFTER_REPLY, &bytes);
             put(AFTER_REPLY, vbytes(REQUEST));
             DEMAND(vbus_answered(REPLY), "%s: %s, at %zu", vbus.setting, others[i].bytes, at);
             vbus_put_after(AFTER_REPLY, &bytes);
@@ -193,6 +196,23 @@ static void follow_damaged_telegrams(void)
 Test(fdl_noise, an_intact_header_tells_where_a_damaged_telegram_ends)
 {
     vbus_behind_each_port(follow_damaged_telegrams);
+}
+
+/* Each idle time between them delays the port's next batch. */
+static void send_short_telegrams(void)
+{
+    for (unsigned outputs = 1; outputs <= 16; outputs++) {
+        put(AFTER_REPLY, vbytes("<09 02 5D 01*%u>", outputs));
+        put(60, vbytes("E5"));
+        put(AFTER_REPLY, vbytes("DC 02 02"));
+        put(AFTER_REPLY, vbytes(REQUEST));
+        DEMAND(vbus_answered(REPLY) && vbus.bus.link.traffic.damaged == 0, "%s", vbus.setting);
+    }
+}
+
+Test(fdl_noise, a_clean_wire_costs_no_request_and_counts_no_damage)
+{
+    vbus_behind_each_port(send_short_telegrams);
 }
 
 static void float_everywhere(void)

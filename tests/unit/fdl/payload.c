@@ -128,6 +128,16 @@ Test(fdl_payload, nor_one_after_an_adapters_stall_that_more_payload_follows)
     }
 }
 
+/* Four wrong bits are more than PROFIBUS promises to notice, but what follows may tell. */
+Test(fdl_payload, nor_one_behind_two_equally_wrong_lengths_if_more_has_come,
+     .init = vbus_exchanging)
+{
+    struct vbytes bytes = vbytes("68 04 04 68 02 09 08 01 99 16 %s 70 16", hidden[0]);
+
+    vbus.port.batch = 62;
+    expect_ignored(&bytes, "two lengths", 0);
+}
+
 /* Linux holds the port's characters back, beyond its allowance, from the request's first on. */
 static void stall_linux(void)
 {
