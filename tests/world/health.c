@@ -61,9 +61,8 @@ static void settle(struct slot *slot)
     trace("%s at address %02X has no excuse any more", slot->kind->model, slot->address);
     diagnosis_check_told(slot);
     slot->health.standing = SOUND;
-    slot->spoiled_stores = slot->spoiled_reads = 0;
-    EACH (store_count, store, slot->stores, STORED_SETTINGS)
-        store->tries = 0;
+    slot->spoiled_reads = 0;
+    stores_forget_tries(slot);
     slot->dealings.gone_since = 0;
     slot->dealings.deaf = slot->dealings.misled = slot->fresh = false;
     EACH (terminal, terminal, slot->terminals, slot->items)

@@ -112,6 +112,7 @@ void delays_check_stopped(const struct slot *slot);
 
 /* stores.c */
 void stores_forget(struct slot *slot);
+void stores_forget_tries(struct slot *slot);
 void stores_forget_watchdog(struct slot *slot);
 bool stores_are_used_up(const struct slot *slot);
 void stores_judge(struct slot *slot);

@@ -51,6 +51,13 @@ static void cycle(void)
     totals.cycles++;
 }
 
+/* Its owner does what the log says, and pulls it out for a while. That gives it new tries. */
+static void repair(struct slot *slot)
+{
+    faults_strike_with(faults_vanish, slot, world.now + REPAIR_TIME);
+    stores_forget_tries(slot);
+}
+
 /* Until every module is in its place and has been seen to work. */
 static void calm(void)
 {
@@ -67,9 +74,8 @@ static void calm(void)
         while (slot->health.standing != SOUND || !slot->station->contract.following) {
             if (world.now > give_up_at)
                 fail(LIVENESS, slot, "data exchange with right values has not come back");
-            /* Its owner does what the log says, and pulls it out for a while. */
             if (stores_are_used_up(slot) && world.now > slot->health.excused_until + REPAIR_TIME)
-                faults_strike_with(faults_vanish, slot, world.now + REPAIR_TIME);
+                repair(slot);
             cycle();
         }
     }

@@ -21,6 +21,13 @@ void stores_forget(struct slot *slot)
         store->count = 0;
 }
 
+void stores_forget_tries(struct slot *slot)
+{
+    slot->spoiled_stores = 0;
+    EACH (store_count, store, slot->stores, STORED_SETTINGS)
+        store->tries = 0;
+}
+
 /* A trip turns some firmware's watchdog off. */
 void stores_forget_watchdog(struct slot *slot)
 {
