@@ -19,6 +19,8 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
         dcon_outputs_sent(&module->outputs, &errand->request);
     if (module->presence.state == DCON_PRESENT)
         module->retries.asked_at = now;
+    if (module->activity == DCON_AWAY && errand->asker != DCON_FOR_RELEASE)
+        dcon_search_sent(&module->search, errand->job == DCON_JOB_SEARCH && !errand->brief, now);
     if (for_setup)
         dcon_setup_sent(&module->setup, &errand->request, now);
     /*
@@ -49,7 +51,6 @@ static bool is_worth_repeating(const struct dcon_errand *errand)
            module->presence.misses < module->conf->retries;
 }
 
-/* The first repeats keep their place in the queue. One that keeps failing goes to the back. */
 static void queue_again(const struct dcon_errand *errand, nanos now)
 {
     struct dcon_module *module = errand->module;
@@ -57,10 +58,7 @@ static void queue_again(const struct dcon_errand *errand, nanos now)
 
     retries->ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
     retries->repeats = is_worth_repeating(errand) ? errand->job : DCON_JOB_RETRY;
-    retries->queued_at =
-        (errand->brief && retries->tries > 1) || retries->timeouts >= DCON_QUICK_TRIES
-            ? now
-            : earlier(retries->failed_at, module->inputs.ready_at);
+    retries->missed_at = now;
 }
 
 /* No source says whether a new type for one channel makes an ADAM deaf too. */

@@ -9,12 +9,19 @@ enum {
     MOST_HEARD = 4 * DCON_FRAME_SIZE /* more than this is a line that never falls silent */
 };
 
+static nanos wait_from(const struct dcon_exchange *exchange, nanos from)
+{
+    return clamp(exchange->cut_at, from + exchange->least, from + exchange->timeout);
+}
+
 void dcon_exchange_sent(struct dcon_exchange *exchange, size_t len, nanos now)
 {
+    nanos out_at = now + line_time(&exchange->format, len + 1);
+
     if (exchange->stage == DCON_WANTS_NAME)
         exchange->stage = DCON_AWAITS_NAME;
-    exchange->deadline = exchange->starts_by =
-        now + line_time(&exchange->format, len + 1) + exchange->timeout;
+    exchange->deadline = exchange->starts_by = wait_from(exchange, out_at);
+    exchange->cut_short = exchange->starts_by < out_at + exchange->timeout;
 }
 
 static bool is_own_refusal(const struct dcon_exchange *exchange, const char *reply)
@@ -99,9 +106,12 @@ void dcon_exchange_receive(struct dcon_exchange *exchange, uint8_t byte, bool da
         take_name(exchange, reply);
     else if (reply)
         take_reply(exchange, reply, now);
+
     /* Whatever has begun gets time to end. Once it has, only the time-out is left to wait. */
-    exchange->deadline = later(exchange->starts_by, now + line_time(&exchange->format, 2) +
-                                                        (byte == '\r' ? 0 : exchange->timeout));
+    nanos next_at = now + line_time(&exchange->format, 2);
+
+    exchange->deadline =
+        later(exchange->starts_by, byte == '\r' ? next_at : wait_from(exchange, next_at));
 }
 
 void dcon_exchange_expire(struct dcon_exchange *exchange, nanos now, bool idle)

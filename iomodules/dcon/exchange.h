@@ -31,6 +31,7 @@ struct dcon_exchange {
     bool checksum;
     struct line_format format;
     nanos timeout;                /* for the reply to start, and between its characters */
+    nanos least, cut_at;          /* a wait that has lasted the one ends at the other */
     const struct dcon_late *late; /* NULL if no reply is to be held back */
     uint64_t no_news;             /* the hash of the data that the module gave last time, or 0 */
 
@@ -40,6 +41,7 @@ struct dcon_exchange {
     char data[DCON_FRAME_SIZE]; /* the answer, less lead and address */
     size_t reply_len;           /* on the wire */
     nanos replied_at, deadline;
+    bool cut_short; /* the reply has had less than the time-out to start */
 
     enum dcon_outcome held;
     nanos starts_by;

@@ -14,7 +14,6 @@ void dcon_inputs_restart(struct dcon_inputs *inputs, const struct dcon_device *d
     inputs->ready_at = inputs->complete ? NEVER : first_at;
     inputs->cursor = (struct dcon_cursor){0};
     inputs->position = 0;
-    inputs->chars = 0;
     inputs->sample.intact = 0;
     memset(inputs->readings, 0, sizeof(inputs->readings));
 }
@@ -28,9 +27,10 @@ uint64_t dcon_inputs_ask(struct dcon_inputs *inputs, const struct dcon_device *d
 
 static void end_round(struct dcon_inputs *inputs)
 {
-    inputs->traffic = (struct dcon_traffic){inputs->position, inputs->chars};
+    inputs->traffic = (struct dcon_traffic){inputs->position, 0};
+    for (unsigned i = 0; i < inputs->position; i++)
+        inputs->traffic.chars += inputs->readings[i].chars;
     inputs->position = 0;
-    inputs->chars = 0;
     inputs->complete = true;
 }
 
@@ -50,8 +50,7 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
     if (request->command == DCON_READ_WIRES)
         asked_at = inputs->readings[0].asked_at;
     inputs->readings[inputs->position++] =
-        (struct dcon_reading){asked_at, data ? text_hash(data) : 0};
-    inputs->chars += chars;
+        (struct dcon_reading){asked_at, data ? text_hash(data) : 0, chars};
     if (!dcon_walk(device, steps, &inputs->cursor, &next))
         end_round(inputs);
     if (!inputs->complete)
@@ -62,4 +61,27 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
     if (inputs->position > 0)
         inputs->ready_at = earlier(inputs->ready_at, asked_at);
     return true;
+}
+
+struct dcon_traffic dcon_inputs_due(const struct dcon_inputs *inputs, nanos time)
+{
+    struct dcon_traffic due = {0};
+
+    for (size_t i = 0; i < inputs->traffic.requests; i++) {
+        if (inputs->readings[i].asked_at + inputs->interval > time)
+            continue;
+        due.requests++;
+        due.chars += inputs->readings[i].chars;
+    }
+    return due;
+}
+
+struct dcon_traffic dcon_inputs_longest(const struct dcon_inputs *inputs)
+{
+    struct dcon_traffic longest = {1, 0};
+
+    for (size_t i = 0; i < inputs->traffic.requests; i++)
+        if (inputs->readings[i].chars > longest.chars)
+            longest.chars = inputs->readings[i].chars;
+    return longest;
 }

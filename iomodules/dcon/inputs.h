@@ -22,9 +22,9 @@ struct dcon_inputs {
     struct dcon_reading {
         nanos asked_at;
         uint64_t answer; /* its hash */
+        size_t chars;    /* both ways */
     } readings[DCON_MOST_POLLS];
 
-    size_t chars;                /* of the round at hand */
     struct dcon_traffic traffic; /* of the last whole one, with any checksums */
 };
 
@@ -40,5 +40,9 @@ uint64_t dcon_inputs_ask(struct dcon_inputs *inputs, const struct dcon_device *d
 bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
                       const struct dcon_request *request, const char *data, nanos asked_at,
                       size_t chars);
+
+/* The requests that are due by TIME, and the longest of all. The round must be complete. */
+struct dcon_traffic dcon_inputs_due(const struct dcon_inputs *inputs, nanos time);
+struct dcon_traffic dcon_inputs_longest(const struct dcon_inputs *inputs);
 
 #endif

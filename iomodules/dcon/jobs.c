@@ -48,7 +48,7 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
-    nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
+    nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->missed_at;
 
     ready_at[DCON_JOB_SETUP] = dcon_checks_pressing_at(&module->checks, dcon_model(module));
     ready_at[DCON_JOB_CHECK] = module->checks.urgent ? NEVER : module->checks.ready_at;
@@ -93,7 +93,7 @@ static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos re
     if (retries->tries == 0 && dcon_model(module)->outputs > 0)
         ready_at[DCON_JOB_OUTPUT] = retries->ready_at;
     else if (retries->tries < DCON_QUICK_TRIES && module->activity == DCON_RUNNING)
-        ready_at[DCON_JOB_RETRY] = retries->queued_at;
+        ready_at[DCON_JOB_RETRY] = earlier(retries->failed_at, module->inputs.ready_at);
     else
         ready_at[DCON_JOB_SETUP] = retries->ready_at;
     if (needs_blind_writes(module, now))
@@ -162,9 +162,6 @@ static void ask_away(struct dcon_errand *errand, struct dcon_search_limits limit
     if (!searches || !dcon_search_ask(search, &module->device.target, module->conf, limits,
                                       &errand->request, &errand->manner))
         dcon_jobs_ask_name(errand);
-    /* A store may first have to wait for a feed, and must keep its place in the queue. */
-    if (!dcon_writes_eeprom(errand->request.command))
-        *(thorough ? &search->search_at : &search->visit_at) = now;
 }
 
 static void ask_in_doubt(struct dcon_errand *errand, nanos now)

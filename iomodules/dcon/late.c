@@ -20,7 +20,7 @@ void dcon_late_data(struct dcon_late *late, unsigned address, const void *asker,
     late->any_until = owed->data_until = now + LATEST_REPLY;
     if (!shape.bare)
         return;
-    owed->bare_until = owed->data_until;
+    late->bare_until = owed->bare_until = owed->data_until;
     owed->least = widens && owed->least < shape.least ? owed->least : shape.least;
     owed->most = widens && owed->most > shape.most ? owed->most : shape.most;
 }
@@ -28,7 +28,7 @@ void dcon_late_data(struct dcon_late *late, unsigned address, const void *asker,
 void dcon_late_foreign(struct dcon_late *late, unsigned address, nanos now)
 {
     dcon_late_data(late, address, NULL, (struct dcon_shape){0}, now);
-    late->any_until = late->foreign_until = now + LATEST_REPLY;
+    late->any_until = late->bare_until = late->foreign_until = now + LATEST_REPLY;
 }
 
 void dcon_late_settled(struct dcon_late *late, unsigned address)

@@ -11,6 +11,7 @@
 /* Starts zeroed. */
 struct dcon_late {
     nanos any_until;     /* the latest of the times below */
+    nanos bare_until;    /* and of those for a reply without an address */
     nanos foreign_until; /* for a reply to another host, of any shape */
     struct dcon_owed {
         const void *asker; /* of the data; NULL if several slots of a main unit have asked */

@@ -5,6 +5,10 @@
 
 #define SECOND_HOST_MEMORY MS(60000)
 
+enum {
+    REQUEST_CHARS = 16 /* of a long one */
+};
+
 void dcon_line_init(struct dcon_line *line, const struct dcon_conf *conf)
 {
     *line = (struct dcon_line){.conf = *conf};
@@ -61,39 +65,47 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
 }
 
 /*
- * The first tries are cut short while other modules are missing too. So is the last of them if the
- * scan is too long to let it pass first, and would not outlast a third time-out.
+ * A try that is cut short proves nothing, so only the first few at a module that has been answering
+ * may be. A store always gets the time to write the EEPROM.
  */
-static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
+static nanos least_wait(const struct dcon_line *line, const struct dcon_errand *errand)
 {
     const struct dcon_module *module = errand->module;
     const struct dcon_retries *retries = &module->retries;
-    bool holds_up_scan = retries->timeouts == DCON_QUICK_TRIES - 1 &&
-                         line->schedule.scan.time > MS(line->conf.timeout_ms);
+    nanos timeout = MS(line->conf.timeout_ms);
+    nanos brief = dcon_pace_brief(&line->pace, errand->request.replier, timeout);
+    bool is_early = dcon_is_at_work(module) && module->presence.state != DCON_UNKNOWN &&
+                    retries->tries < DCON_QUICK_TRIES &&
+                    (retries->tries > 0 || retries->failures[errand->request.command] == 0);
 
-    return module->activity == DCON_RUNNING && retries->tries < DCON_QUICK_TRIES &&
-           (retries->tries > 0 || retries->failures[errand->request.command] == 0) &&
-           !dcon_writes_eeprom(errand->request.command) &&
-           (holds_up_scan ||
-            dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now));
+    if (dcon_writes_eeprom(errand->request.command))
+        return brief + DCON_STORE_TIME;
+    return errand->brief || is_early ? brief : timeout;
 }
 
-static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *errand)
+static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *errand)
 {
-    nanos timeout = MS(line->conf.timeout_ms);
+    return MS(line->conf.timeout_ms) +
+           (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
+}
 
-    if (errand->brief)
-        return dcon_pace_brief(&line->pace, errand->request.replier, timeout);
-    return timeout + (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
+/* While several modules are missing, more may be, and the slack is saved for their repeats. */
+static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
+                      struct dcon_slack slack, nanos now)
+{
+    bool hurried =
+        errand->module->activity == DCON_RUNNING &&
+        dcon_pace_is_hurried(&line->pace, errand->module, line->schedule.input_life, now);
+
+    return errand->brief || hurried ? now : slack.release_by;
 }
 
 /* A write needs no proof of its reply: what it has done is confirmed later anyway. */
 static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
-                         struct field_turn *turn)
+                         struct dcon_slack slack, struct field_turn *turn)
 {
     const struct dcon_target *target = &errand->module->device.target;
 
-    errand->brief = errand->brief || may_hurry(line, errand, turn->now);
     line->off_rate = errand->manner.baud != line->conf.baud;
     if (line->off_rate)
         turn->send[turn->send_len++] = '\r';
@@ -106,7 +118,9 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .shape = dcon_reply_shape(target, errand->request.command),
         .checksum = errand->manner.checksum,
         .format = turn->format,
-        .timeout = timeout_of(line, errand),
+        .timeout = full_wait(line, errand),
+        .least = least_wait(line, errand),
+        .cut_at = cut_time(line, errand, slack, turn->now),
         .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
         .no_news = errand->no_news,
     };
@@ -144,7 +158,8 @@ static enum dcon_line_load load_of(const struct dcon_survey *survey)
 static struct dcon_survey look_round(struct dcon_line *line, const struct field_turn *turn)
 {
     bool fed = line->feed.allowed && !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now);
-    struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, fed, turn->now);
+    struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, &line->pace,
+                                                     &line->late, fed, turn->now);
 
     survey.due = earlier(survey.due, dcon_feed_judge(&line->feed, &line->conf, &survey.needs,
                                                      turn->bus_alive, turn->now));
@@ -156,6 +171,39 @@ static bool needs_feed_first(const struct dcon_line *line, const struct dcon_err
 {
     return dcon_writes_eeprom(errand->request.command) && line->feed.allowed &&
            line->feed.fed_at < line->asked_at;
+}
+
+/* Short waits are within the room that the polls' patience leaves. */
+static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *errand,
+                       struct dcon_slack slack, nanos now)
+{
+    const struct dcon_booking *booking = &line->schedule.booking;
+    nanos least = least_wait(line, errand);
+    bool is_long =
+        least >= MS(line->conf.timeout_ms) || dcon_writes_eeprom(errand->request.command);
+
+    return is_long && errand->job != DCON_JOB_SAFE && errand->asker != DCON_FOR_RELEASE &&
+           !(booking->module && booking->fed) &&
+           now + dcon_feed_time(&line->conf) + dcon_wire_time(line->conf.baud, REQUEST_CHARS) +
+                   least >
+               slack.release_by;
+}
+
+/* Makes ERRAND what is to be sent now, which may be a poll in its place. False if there is none. */
+static bool settle(struct dcon_line *line, struct dcon_errand *errand,
+                   const struct dcon_survey *survey, nanos now)
+{
+    if (!prepare(line, errand, survey->needs.driving, now))
+        return false;
+    if (!lacks_room(line, errand, survey->slack, now))
+        return true;
+
+    struct dcon_errand poll = dcon_schedule_book(&line->schedule, line->first, errand, now);
+
+    if (!poll.module)
+        return true;
+    *errand = poll;
+    return prepare(line, errand, survey->needs.driving, now);
 }
 
 /* A module may find that it has nothing to ask after all; that always brings it a step further. */
@@ -173,15 +221,11 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
             return send_feed(line, turn);
         if (!survey.module)
             return earlier(survey.due, feed_at);
-        if (!prepare(line, &errand, survey.needs.driving, turn->now))
+        if (!settle(line, &errand, &survey, turn->now))
             continue;
-        if (dcon_schedule_defers(&line->schedule, &errand, &survey, turn->now)) {
-            errand = (struct dcon_errand){.module = survey.oldest_poll, .job = DCON_JOB_POLL};
-            prepare(line, &errand, survey.needs.driving, turn->now);
-        }
         if (!needs_feed_first(line, &errand))
-            return send_errand(line, &errand, turn);
-        dcon_schedule_promise(&line->schedule, errand.module);
+            return send_errand(line, &errand, survey.slack, turn);
+        dcon_schedule_promise(&line->schedule, &errand, turn->now);
         return send_feed(line, turn);
     }
 }
@@ -223,6 +267,8 @@ static void conclude(struct dcon_line *line, nanos now)
     bool was_away = line->errand.module->activity == DCON_AWAY;
 
     note_pace(line, &answer);
+    line->errand.brief = exchange->cut_short && !dcon_writes_eeprom(line->errand.request.command) &&
+                         exchange->outcome >= DCON_MISFIT;
 
     enum dcon_outcome outcome = dcon_errand_done(&line->errand, answer);
 

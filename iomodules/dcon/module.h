@@ -59,8 +59,8 @@ struct dcon_retries {
     nanos asked_at;        /* the first request that has failed */
     nanos heard_at;
     nanos failed_at; /* the first in the present run of misses */
+    nanos missed_at; /* the last */
     nanos ready_at;  /* for the next try */
-    nanos queued_at; /* it counts as having waited since then, at the earliest */
 };
 
 struct dcon_module {

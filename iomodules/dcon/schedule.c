@@ -10,6 +10,7 @@ enum rank {
     STARVED,     /* the polls have had the line to themselves for an input's whole life */
     LAST_CHANCE, /* a poll that would go stale behind another station's safe values */
     SAFE,
+    BOOKED,
     LATE_POLL,
     LATE_FIRST,
     OUTPUT,
@@ -58,7 +59,8 @@ struct contest {
     nanos now;
     struct dcon_patience patience;
     bool any_following;
-    nanos polls_wait_since; /* those of the modules that answer */
+    const struct dcon_pace *pace;
+    bool booking_stands; /* its job is still offered */
     struct place best;
 };
 
@@ -75,7 +77,7 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
         return (struct place){STARVED, .time = ready_at};
     if (polls && contest->any_following && waited > contest->patience.for_safe)
         return (struct place){LAST_CHANCE, .time = ready_at};
-    if (polls && (waited > contest->patience.for_outputs || ready_at < schedule->store_since))
+    if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
     if (kind->patience && waited > kind->patience)
         return (struct place){
@@ -97,10 +99,15 @@ static void enter_job(struct contest *contest, struct dcon_survey *survey,
         return;
     }
 
-    struct place place = place_of(contest, job, from);
+    /* Until its first round is complete, a module has no input that could grow too old. */
+    bool sets_up = job == DCON_JOB_POLL && !module->inputs.complete;
+    const struct dcon_booking *booking = &contest->schedule->booking;
+    struct place place = place_of(contest, sets_up ? DCON_JOB_SETUP : job, from);
 
-    if (module == contest->schedule->storing && job != DCON_JOB_POLL)
-        place.rank = PROMISED;
+    if (module == booking->module && job == booking->job) {
+        contest->booking_stands = true;
+        place.rank = booking->fed ? PROMISED : place.rank < BOOKED ? place.rank : BOOKED;
+    }
     place.ready_at = ready_at;
     if (goes_before(place, contest->best)) {
         contest->best = place;
@@ -138,13 +145,15 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
 }
 
-/* Where a whole scan is shorter than a time-out, it need not wait for more than two of those. */
-static bool lets_scan_pass(const struct contest *contest, const struct dcon_module *module)
+/*
+ * A repeat keeps its place in the queue. But when several modules have fallen silent, their repeats
+ * get only the time that the others can spare.
+ */
+static bool loses_place(const struct contest *contest, const struct dcon_survey *survey,
+                        const struct dcon_module *module)
 {
-    nanos timeout = MS(module->conf->timeout_ms), scan = contest->schedule->scan.time;
-
-    return scan <= timeout && (module->retries.tries > 1 ||
-                               contest->now - contest->polls_wait_since > scan + timeout * 3 / 2);
+    return contest->now > survey->slack.release_by &&
+           dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now);
 }
 
 static void survey_module(struct contest *contest, struct dcon_survey *survey,
@@ -154,16 +163,11 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
 
     dcon_jobs_offer(module, contest->now, ready_at);
     add_needs(survey, module, contest->now);
-    if (ready_at[DCON_JOB_RETRY] != NEVER && lets_scan_pass(contest, module))
-        ready_at[DCON_JOB_RETRY] = module->retries.ready_at;
+    if (ready_at[DCON_JOB_RETRY] != NEVER && loses_place(contest, survey, module))
+        ready_at[DCON_JOB_RETRY] = module->retries.missed_at;
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
-    if (ready_at[DCON_JOB_POLL] <= contest->now &&
-        ready_at[DCON_JOB_POLL] < survey->oldest_poll_at) {
-        survey->oldest_poll = module;
-        survey->oldest_poll_at = ready_at[DCON_JOB_POLL];
-    }
 }
 
 /* An adapter's delay can make a poll take many times as long as its estimate. */
@@ -192,53 +196,66 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
 }
 
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
+                                        const struct dcon_pace *pace, const struct dcon_late *late,
                                         bool fed, nanos now)
 {
-    struct dcon_survey survey = {.oldest_poll_at = NEVER, .due = NEVER};
+    struct dcon_survey survey = {.due = NEVER};
     struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),
-                              .polls_wait_since = now, .best.rank = NONE};
+                              .pace = pace, .best.rank = NONE};
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
         dcon_module_tick(module, fed, now);
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
-        if (module->activity == DCON_RUNNING && module->presence.state == DCON_PRESENT)
-            contest.polls_wait_since = earlier(contest.polls_wait_since, module->inputs.ready_at);
     }
+    survey.slack = dcon_slack(first, pace, late, schedule->input_life, now);
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);
+    if (!contest.booking_stands)
+        schedule->booking.module = NULL;
     return survey;
 }
 
-bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
-                          const struct dcon_survey *survey, nanos now)
+struct dcon_errand dcon_schedule_book(struct dcon_schedule *schedule, struct dcon_module *first,
+                                      const struct dcon_errand *errand, nanos now)
 {
-    const struct dcon_conf *conf = errand->module->conf;
-    nanos done_at = now + MS(conf->timeout_ms) + DCON_STORE_TIME;
+    struct dcon_errand poll = {0};
+    nanos ready_at[DCON_JOBS];
 
-    if (!dcon_writes_eeprom(errand->request.command))
-        return false;
-    if (done_at - survey->oldest_poll_at <= dcon_poll_patience(conf, schedule->scan).for_safe)
-        return false;
-    if (!schedule->store_since)
-        schedule->store_since = now;
-    return survey->oldest_poll_at < schedule->store_since;
+    if (!schedule->booking.module)
+        schedule->booking = (struct dcon_booking){errand->module, errand->job, now, false};
+
+    nanos oldest = schedule->booking.since;
+
+    for (struct dcon_module *module = first; module; module = module->next) {
+        enum dcon_job job = module->presence.state == DCON_PRESENT ? DCON_JOB_POLL : DCON_JOB_RETRY;
+
+        dcon_jobs_offer(module, now, ready_at);
+        if (ready_at[job] < oldest && module->inputs.ready_at < oldest && module->inputs.complete &&
+            (module != errand->module || job != errand->job)) {
+            oldest = ready_at[job];
+            poll = (struct dcon_errand){.module = module, .job = job};
+        }
+    }
+    return poll;
 }
 
-void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_module *module)
+void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                           nanos now)
 {
-    schedule->storing = module;
+    schedule->booking = (struct dcon_booking){errand->module, errand->job, now, true};
 }
 
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)
 {
     schedule->served_at[errand->job] = now;
-    schedule->storing = NULL;
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
-    if (dcon_writes_eeprom(errand->request.command))
-        schedule->store_since = 0;
+    /* After any other job than a poll, the inputs have to be read anew for a booking. */
+    if ((errand->job != DCON_JOB_POLL && errand->job != DCON_JOB_RETRY) ||
+        (errand->module == schedule->booking.module && errand->job == schedule->booking.job))
+        schedule->booking.module = NULL;
 }
 
 static void charge(struct dcon_schedule *schedule, enum dcon_job job, nanos time, nanos least,

@@ -5,7 +5,7 @@
  *
  *   1. a store that has had its feed, and a job that the polls have shut out for an input's life;
  *   2. safe values, unless a poll would go stale while some station follows its master;
- *   3. polls that are past their deadline, or that a store waits for;
+ *   3. a request that has booked the line, and then polls that are past their deadline;
  *   4. changed outputs, in turns with any other job that is past its deadline;
  *   5. the rest, by kind and then oldest first.
  *
@@ -16,8 +16,16 @@
 
 #include "iomodules/dcon/feed.h"
 #include "iomodules/dcon/jobs.h"
-#include "iomodules/dcon/pace.h"
+#include "iomodules/dcon/slack.h"
 #include "iomodules/dcon/timing.h"
+
+/* A request that may hold the line for long, and waits until the inputs can afford that. */
+struct dcon_booking {
+    const struct dcon_module *module; /* NULL for none */
+    enum dcon_job job;
+    nanos since; /* it waits for no poll that has become ready later */
+    bool fed;    /* it is a store that has had its feed, and waits no more */
+};
 
 /* Starts zeroed. */
 struct dcon_schedule {
@@ -26,8 +34,7 @@ struct dcon_schedule {
     nanos measure_at;
     nanos other_at;    /* when the last exchange ended that was no poll */
     bool outputs_last; /* of the jobs that take turns, the last one was for an output */
-    nanos store_since; /* a store waits for the polls that were ready by then; 0 for none */
-    const struct dcon_module *storing; /* has had the feed for its store, which goes next */
+    struct dcon_booking booking;
     nanos served_at[DCON_JOBS];
     nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
     bool any_at_work;            /* so that calls at missing modules take time from others */
@@ -37,8 +44,7 @@ struct dcon_schedule {
 struct dcon_survey {
     struct dcon_module *module; /* NULL if no job is ready */
     enum dcon_job job;
-    struct dcon_module *oldest_poll; /* NULL if none is ready */
-    nanos oldest_poll_at;
+    struct dcon_slack slack;
     nanos due; /* when another job will be ready */
     struct dcon_feed_needs needs;
     bool owes_outputs;
@@ -50,17 +56,19 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
 
 /* Lets each module from FIRST on act on its orders, and finds the job that is next. */
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
+                                        const struct dcon_pace *pace, const struct dcon_late *late,
                                         bool fed, nanos now);
 
 /*
- * A store holds the line for long, so inputs that could not wait are read before it. True if ERRAND
- * is one that has to wait for the survey's oldest poll.
+ * ERRAND would hold the line for longer than the inputs can afford. This books the line for it, and
+ * returns the poll that goes first. Its module is NULL once all have been read for the booking.
  */
-bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
-                          const struct dcon_survey *survey, nanos now);
+struct dcon_errand dcon_schedule_book(struct dcon_schedule *schedule, struct dcon_module *first,
+                                      const struct dcon_errand *errand, nanos now);
 
-/* The line has been fed for the store of MODULE. */
-void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_module *module);
+/* The line has been fed for ERRAND, which is a store. */
+void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                           nanos now);
 
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                         nanos now);

@@ -31,7 +31,7 @@ static struct dcon_manner other_manner(const struct dcon_conf *conf, unsigned in
 
 static enum dcon_search_step next_step(struct dcon_search *search, struct dcon_search_limits limits)
 {
-    unsigned turn = ++search->turn % 4;
+    unsigned turn = (search->turn + 1) % 4;
 
     if (turn == 0 || search->mismatched)
         return DCON_SEEK_NAME;
@@ -53,7 +53,7 @@ bool dcon_search_ask(struct dcon_search *search, const struct dcon_target *targe
                                            : DCON_READ_NAME,
                  0);
     if (step == DCON_SEEK_MISMATCH)
-        *manner = other_manner(conf, limits.other_rates ? search->manners++ % OTHER_MANNERS : 0);
+        *manner = other_manner(conf, limits.other_rates ? search->manners % OTHER_MANNERS : 0);
     if (step >= DCON_SEEK_SPARE && step != DCON_SPARE_VACANCY)
         request->address = (unsigned)conf->spare_address;
     if (step == DCON_SPARE_MOVE)
@@ -61,6 +61,13 @@ bool dcon_search_ask(struct dcon_search *search, const struct dcon_target *targe
     else
         request->replier = request->address;
     return step != DCON_SEEK_NAME;
+}
+
+void dcon_search_sent(struct dcon_search *search, bool thorough, nanos now)
+{
+    *(thorough ? &search->search_at : &search->visit_at) = now;
+    search->turn += thorough;
+    search->manners += thorough && search->step == DCON_SEEK_MISMATCH;
 }
 
 static bool ends_in_checksum(unsigned address, const char *data)

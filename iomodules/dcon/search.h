@@ -61,4 +61,7 @@ enum dcon_finding dcon_search_take(struct dcon_search *search, const struct dcon
                                    const struct dcon_conf *conf, struct dcon_manner manner,
                                    const char *data, struct text *words);
 
+/* Its request has gone out. Until then, asking again gives the same. */
+void dcon_search_sent(struct dcon_search *search, bool thorough, nanos now);
+
 #endif

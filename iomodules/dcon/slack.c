@@ -1,0 +1,71 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+#include "iomodules/dcon/slack.h"
+
+#include "iomodules/dcon/duty.h"
+#include "iomodules/dcon/timing.h"
+
+enum {
+    POLL_CHARS = 8,  /* of a request */
+    PROOF_CHARS = 18 /* of a name and the request for it */
+};
+
+struct outlook {
+    const struct dcon_module *first;
+    const struct dcon_pace *pace;
+    nanos life, now;
+    bool proofs; /* a reading may need a name to prove it */
+};
+
+/* One that has failed all its quick tries, or is overdue already, cannot be helped by hurrying. */
+static nanos expiry_of(const struct outlook *outlook, const struct dcon_module *module)
+{
+    nanos until = dcon_module_good_until(module, outlook->life);
+    bool polled = module->activity == DCON_RUNNING && module->retries.tries < DCON_QUICK_TRIES;
+
+    return polled && until > outlook->now ? until : NEVER;
+}
+
+/* A poll that is not answered may take longer than one that is. */
+static nanos time_for(const struct outlook *outlook, const struct dcon_module *module,
+                      struct dcon_traffic polls)
+{
+    const struct dcon_conf *conf = module->conf;
+    unsigned address = module->device.target.address;
+    nanos delay = dcon_pace_delay(outlook->pace, address);
+    nanos answered = dcon_wire_time(conf->baud, polls.chars) + delay * (nanos)polls.requests;
+    nanos proof = outlook->proofs ? dcon_wire_time(conf->baud, PROOF_CHARS) + delay : 0;
+    nanos unanswered = dcon_wire_time(conf->baud, POLL_CHARS) +
+                       dcon_pace_brief(outlook->pace, address, MS(conf->timeout_ms));
+
+    return later(answered + proof, unanswered);
+}
+
+/* To read every value that expires by UNTIL, and to feed meanwhile. */
+static nanos demand(const struct outlook *outlook, nanos until)
+{
+    const struct dcon_conf *conf = outlook->first->conf;
+    nanos time = 0;
+
+    for (const struct dcon_module *module = outlook->first; module; module = module->next)
+        if (expiry_of(outlook, module) <= until)
+            time +=
+                time_for(outlook, module, dcon_inputs_due(&module->inputs, until - outlook->life));
+    return time + (1 + time / dcon_feed_gap(conf)) * dcon_feed_time(conf);
+}
+
+struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_pace *pace,
+                             const struct dcon_late *late, nanos life, nanos now)
+{
+    struct outlook outlook = {first, pace, life - DCON_STALE_LEAD, now, now < late->bare_until};
+    nanos polls_by = NEVER, repeat = 0;
+
+    for (const struct dcon_module *module = first; module; module = module->next) {
+        nanos until = expiry_of(&outlook, module);
+
+        if (until == NEVER)
+            continue;
+        polls_by = earlier(polls_by, until - demand(&outlook, until));
+        repeat = later(repeat, time_for(&outlook, module, dcon_inputs_longest(&module->inputs)));
+    }
+    return (struct dcon_slack){polls_by, polls_by - (DCON_QUICK_TRIES - 1) * repeat};
+}
