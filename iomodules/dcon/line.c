@@ -91,18 +91,18 @@ static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *e
 
 /* While several modules are missing, more may be, and the slack is saved for their repeats. */
 static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
-                      struct dcon_slack slack, nanos now)
+                      nanos polls_by, nanos now)
 {
     bool hurried =
         errand->module->activity == DCON_RUNNING &&
         dcon_pace_is_hurried(&line->pace, errand->module, line->schedule.input_life, now);
 
-    return errand->brief || hurried ? now : slack.release_by;
+    return errand->brief || hurried ? now : polls_by;
 }
 
 /* A write needs no proof of its reply: what it has done is confirmed later anyway. */
-static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
-                         struct dcon_slack slack, struct field_turn *turn)
+static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand, nanos polls_by,
+                         struct field_turn *turn)
 {
     const struct dcon_target *target = &errand->module->device.target;
 
@@ -120,7 +120,7 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .format = turn->format,
         .timeout = full_wait(line, errand),
         .least = least_wait(line, errand),
-        .cut_at = cut_time(line, errand, slack, turn->now),
+        .cut_at = cut_time(line, errand, polls_by, turn->now),
         .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
         .no_news = errand->no_news,
     };
@@ -175,7 +175,7 @@ static bool needs_feed_first(const struct dcon_line *line, const struct dcon_err
 
 /* Short waits are within the room that the polls' patience leaves. */
 static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *errand,
-                       struct dcon_slack slack, nanos now)
+                       nanos polls_by, nanos now)
 {
     const struct dcon_booking *booking = &line->schedule.booking;
     nanos least = least_wait(line, errand);
@@ -186,7 +186,7 @@ static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *e
            !(booking->module && booking->fed) &&
            now + dcon_feed_time(&line->conf) + dcon_wire_time(line->conf.baud, REQUEST_CHARS) +
                    least >
-               slack.release_by;
+               polls_by;
 }
 
 /* Makes ERRAND what is to be sent now, which may be a poll in its place. False if there is none. */
@@ -195,7 +195,7 @@ static bool settle(struct dcon_line *line, struct dcon_errand *errand,
 {
     if (!prepare(line, errand, survey->needs.driving, now))
         return false;
-    if (!lacks_room(line, errand, survey->slack, now))
+    if (!lacks_room(line, errand, survey->polls_by, now))
         return true;
 
     struct dcon_errand poll = dcon_schedule_book(&line->schedule, line->first, errand, now);
@@ -224,7 +224,7 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
         if (!settle(line, &errand, &survey, turn->now))
             continue;
         if (!needs_feed_first(line, &errand))
-            return send_errand(line, &errand, survey.slack, turn);
+            return send_errand(line, &errand, survey.polls_by, turn);
         dcon_schedule_promise(&line->schedule, &errand, turn->now);
         return send_feed(line, turn);
     }

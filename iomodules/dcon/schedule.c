@@ -152,7 +152,7 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
 static bool loses_place(const struct contest *contest, const struct dcon_survey *survey,
                         const struct dcon_module *module)
 {
-    return contest->now > survey->slack.release_by &&
+    return contest->now > survey->polls_by &&
            dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now);
 }
 
@@ -170,14 +170,26 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
             enter_job(contest, survey, module, job, ready_at[job]);
 }
 
+/* A field in hex has four characters and not seven, and a format still to be learned may be hex. */
+static struct dcon_traffic least_traffic(const struct dcon_module *module)
+{
+    const struct model *model = dcon_model(module);
+    const struct module_settings *settings = &module->setup.wanted;
+    struct dcon_traffic traffic = dcon_poll_traffic(module->conf, model, settings->extended);
+
+    if (model->family == FAMILY_ANALOG_IN &&
+        (settings->unset >> PARAM_FORMAT & 1 || settings->values[PARAM_FORMAT][0] == FORMAT_HEX))
+        traffic.chars -= 3 * (size_t)model->inputs;
+    return traffic;
+}
+
 /* An adapter's delay can make a poll take many times as long as its estimate. */
 static nanos poll_time(const struct dcon_module *module, const struct dcon_pace *pace)
 {
-    struct dcon_traffic traffic = module->inputs.traffic;
+    struct dcon_traffic traffic =
+        module->inputs.traffic.requests ? module->inputs.traffic : least_traffic(module);
     nanos delay = dcon_pace_delay(pace, module->device.target.address);
 
-    if (traffic.requests == 0 && module->status.report.state == MODULE_STARTING)
-        return dcon_poll_time(module->conf, dcon_model(module), module->setup.settings.extended);
     return dcon_wire_time(module->conf->baud, traffic.chars) + delay * (nanos)traffic.requests;
 }
 
@@ -209,7 +221,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
     }
-    survey.slack = dcon_slack(first, pace, late, schedule->input_life, now);
+    survey.polls_by = dcon_polls_due_by(first, pace, late, schedule->input_life, now);
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);
     if (!contest.booking_stands)
@@ -253,8 +265,8 @@ void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
     /* After any other job than a poll, the inputs have to be read anew for a booking. */
-    if ((errand->job != DCON_JOB_POLL && errand->job != DCON_JOB_RETRY) ||
-        (errand->module == schedule->booking.module && errand->job == schedule->booking.job))
+    if (errand->job != DCON_JOB_POLL ||
+        (errand->module == schedule->booking.module && schedule->booking.job == DCON_JOB_POLL))
         schedule->booking.module = NULL;
 }
 

@@ -53,8 +53,8 @@ static nanos demand(const struct outlook *outlook, nanos until)
     return time + (1 + time / dcon_feed_gap(conf)) * dcon_feed_time(conf);
 }
 
-struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_pace *pace,
-                             const struct dcon_late *late, nanos life, nanos now)
+nanos dcon_polls_due_by(const struct dcon_module *first, const struct dcon_pace *pace,
+                        const struct dcon_late *late, nanos life, nanos now)
 {
     struct outlook outlook = {first, pace, life - DCON_STALE_LEAD, now, now < late->bare_until};
     nanos polls_by = NEVER, repeat = 0;
@@ -67,5 +67,8 @@ struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_
         polls_by = earlier(polls_by, until - demand(&outlook, until));
         repeat = later(repeat, time_for(&outlook, module, dcon_inputs_longest(&module->inputs)));
     }
-    return (struct dcon_slack){polls_by, polls_by - (DCON_QUICK_TRIES - 1) * repeat};
+    if (polls_by == NEVER)
+        return NEVER;
+    /* The half time-out is for what cannot be foreseen, such as another host or a stall of ours. */
+    return polls_by - (DCON_QUICK_TRIES - 1) * repeat - MS(first->conf->timeout_ms) / 2;
 }

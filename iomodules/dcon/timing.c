@@ -9,11 +9,20 @@ enum {
     FEED_SHARE = 75 /* feeding more often than that may take one part in so many of the line */
 };
 
+static struct dcon_traffic with_checksums(const struct dcon_conf *conf, struct dcon_traffic traffic)
+{
+    traffic.chars += conf->checksum ? CHECKSUMS * traffic.requests : 0;
+    return traffic;
+}
+
+static nanos estimate(const struct dcon_conf *conf, struct dcon_traffic traffic)
+{
+    return dcon_wire_time(conf->baud, traffic.chars) + DCON_TURNAROUND * (nanos)traffic.requests;
+}
+
 static nanos traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic)
 {
-    size_t chars = traffic.chars + (conf->checksum ? CHECKSUMS * traffic.requests : 0);
-
-    return dcon_wire_time(conf->baud, chars) + DCON_TURNAROUND * (nanos)traffic.requests;
+    return estimate(conf, with_checksums(conf, traffic));
 }
 
 static size_t fields_in_a_reply(const struct model *model)
@@ -21,11 +30,17 @@ static size_t fields_in_a_reply(const struct model *model)
     return model->family != FAMILY_ANALOG_IN ? 0 : model->inputs > MAX_FIELDS ? 1 : model->inputs;
 }
 
-nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended)
+struct dcon_traffic dcon_poll_traffic(const struct dcon_conf *conf, const struct model *model,
+                                      bool extended)
 {
     if (model->inputs == 0)
-        return 0;
-    return traffic_time(conf, dcon_family(model)->poll_traffic(model, extended));
+        return (struct dcon_traffic){0};
+    return with_checksums(conf, dcon_family(model)->poll_traffic(model, extended));
+}
+
+nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended)
+{
+    return estimate(conf, dcon_poll_traffic(conf, model, extended));
 }
 
 nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model)

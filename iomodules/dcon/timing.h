@@ -15,6 +15,8 @@
 #define DCON_STALE_LEAD MS(20)
 
 /* To read all of a module's inputs, and to write one of its output values. */
+struct dcon_traffic dcon_poll_traffic(const struct dcon_conf *conf, const struct model *model,
+                                      bool extended);
 nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended);
 nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model);
 
