@@ -281,11 +281,16 @@ static void conclude(struct dcon_line *line, nanos now)
     line->errand.module = NULL;
 }
 
-/* A reply of ours with a damaged lead can look like a request to the module that has sent it. */
+/*
+ * The other host's reply is waited for only as long as its module usually needs, since a later one
+ * cannot pass for ours. A reply of ours with a damaged lead can look like a request to its sender.
+ */
 static void note_foreign(struct dcon_line *line, unsigned address, nanos now)
 {
     if (line->errand.module)
         dcon_exchange_spoil(&line->exchange);
+    dcon_listener_expect(&line->listener,
+                         dcon_pace_brief(&line->pace, address, MS(line->conf.timeout_ms)));
     dcon_late_foreign(&line->late, address, now);
     if (line->errand.module && address == line->errand.request.replier)
         return;

@@ -60,9 +60,14 @@ bool dcon_listen(struct dcon_listener *listener, const struct dcon_conf *conf, u
     if (now >= later(listener->busy_until, listener->reply_due))
         listener->busy_since = now;
     listener->busy_until = now + dcon_wire_time(conf->baud, 3) + LONGEST_GAP;
-    if (foreign || replied)
-        listener->reply_due = foreign ? listener->busy_until + MS(conf->timeout_ms) : 0;
+    if (replied)
+        listener->reply_due = 0;
     return foreign;
+}
+
+void dcon_listener_expect(struct dcon_listener *listener, nanos delay)
+{
+    listener->reply_due = listener->busy_until + delay;
 }
 
 nanos dcon_listener_clear_at(const struct dcon_listener *listener, const struct dcon_conf *conf)

@@ -26,6 +26,9 @@ void dcon_listener_sent(struct dcon_listener *listener, const char *frame);
 bool dcon_listen(struct dcon_listener *listener, const struct dcon_conf *conf, uint8_t byte,
                  bool awaited, nanos now, unsigned *address);
 
+/* The reply to the request that has just ended should start within DELAY. */
+void dcon_listener_expect(struct dcon_listener *listener, nanos delay);
+
 /* When the others will have finished; but no later than outputs can afford to wait. */
 nanos dcon_listener_clear_at(const struct dcon_listener *listener, const struct dcon_conf *conf);
 
