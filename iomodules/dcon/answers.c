@@ -135,7 +135,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_module_astray(module, request->item, value, now);
+        dcon_checks_hurry(&module->checks, false, now);
     return true;
 }
 

@@ -238,15 +238,23 @@ static bool looks_reset(const struct dcon_module *module, unsigned item, int32_t
             (module->orders.following && !set_has(&guard->power_on, item)));
 }
 
-/* The checks find a trip or a power-up. Where they cannot, the outputs are the only sign of one. */
-void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now)
+/*
+ * A wrong output is put right first, and explained afterwards. The checks find a trip or a
+ * power-up. Where they cannot, the outputs are the only sign of one.
+ */
+static void explain_wrong_output(struct dcon_module *module, nanos now)
 {
-    if (tells_of_resets(module) || !looks_reset(module, item, value)) {
-        dcon_checks_hurry(&module->checks, true, now);
+    const struct dcon_outputs *outputs = &module->outputs;
+    unsigned item = outputs->wrong_item;
+
+    if (outputs->wrong_at <= module->status.corrected_at || module->checks.urgent ||
+        (set_has(&outputs->wanted, item) && !set_has(&outputs->confirmed, item)))
         return;
-    }
-    restore(module, EVENT_MODULE_RESET, "has lost its outputs, as after a loss of power or a trip",
-            DOUBT_HOLD_TIME, now);
+    if (tells_of_resets(module) || !looks_reset(module, item, outputs->wrong_value))
+        dcon_status_corrected(&module->status, outputs->wrong_at);
+    else
+        restore(module, EVENT_MODULE_RESET,
+                "has lost its outputs, as after a loss of power or a trip", DOUBT_HOLD_TIME, now);
 }
 
 /* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
@@ -364,8 +372,7 @@ static void tick_running(struct dcon_module *module, nanos now)
     /* The master has come back amid a round of safe values. */
     if (module->outputs.aim == DCON_FOLLOW)
         module->release.left = 0;
-    if (!module->checks.urgent)
-        dcon_status_corrected(&module->status, module->outputs.wrong_at);
+    explain_wrong_output(module, now);
 }
 
 static void obey_store_order(struct dcon_module *module, nanos now)

@@ -123,9 +123,6 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now);
 /* It has not been fed for TIME. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);
 
-/* Its outputs are not as they were written. */
-void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now);
-
 /* It is reported and set up again. */
 void dcon_module_powered_up(struct dcon_module *module, nanos now);
 void dcon_module_tripped(struct dcon_module *module, nanos now);

@@ -171,6 +171,8 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
     outputs->confirmed.known = 0;
     outputs->owed_since[item] = outputs->confirmed_at[item];
     outputs->wrong_at = now;
+    outputs->wrong_item = item;
+    outputs->wrong_value = value;
     return true;
 }
 

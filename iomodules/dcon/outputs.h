@@ -24,6 +24,8 @@ struct dcon_outputs {
     unsigned wrong_reads; /* in a row */
     bool reads_back;      /* it has been seen to show a value other than 0 as that was written */
     nanos wrong_at;       /* when a value was last read back otherwise than it had been written */
+    unsigned wrong_item;
+    int32_t wrong_value;
 };
 
 /* Works out the values that are wanted. ORDER is as the PLC has sent it. */

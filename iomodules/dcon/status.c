@@ -113,8 +113,6 @@ void dcon_status_fault(struct dcon_status *status, unsigned channel, enum channe
 
 void dcon_status_corrected(struct dcon_status *status, nanos wrong_at)
 {
-    if (wrong_at <= status->corrected_at)
-        return;
     status->corrected_at = wrong_at;
     if (wrong_at < status->quiet_until)
         return;
