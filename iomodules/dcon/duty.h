@@ -16,7 +16,10 @@ bool dcon_module_owes_outputs(const struct dcon_module *module);
 /* A bit for each value whose safe one may be written without waiting for an answer. */
 uint32_t dcon_module_releasable(const struct dcon_module *module);
 
-/* A silent module gets those once, and again only while no other can have taken its place. */
+/*
+ * A silent module gets those once, and again only while no other can have taken its place. One that
+ * has given another name gets none.
+ */
 bool dcon_module_may_be_written_blindly(const struct dcon_module *module, nanos now);
 
 /* Until when its inputs are good, if they stay so for LIFE; NEVER if it shows none as good. */
