@@ -327,7 +327,8 @@ bool dcon_setup_take(struct dcon_setup *setup, const struct dcon_request *reques
                      nanos now)
 {
     setup->ready_at = now;
-    if (!setup->secured && model_guards_itself(model_of(setup)) && !setup->outlasted)
+    if ((!setup->secured || now < setup->clean_at) && model_guards_itself(model_of(setup)) &&
+        !setup->outlasted)
         setup->clean_at = lapse_time(setup, now);
     /* After a store that has failed, the stage has begun again already. */
     if (!data && dcon_effect(request->command) == DCON_STORES)
