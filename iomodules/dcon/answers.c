@@ -15,6 +15,7 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
     bool for_setup = errand->asker == DCON_FOR_SETUP;
 
+    module->asked_at = now;
     if (drives(errand))
         dcon_outputs_sent(&module->outputs, &errand->request);
     if (module->presence.state == DCON_PRESENT)

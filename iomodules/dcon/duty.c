@@ -36,6 +36,12 @@ bool dcon_module_owes_outputs(const struct dcon_module *module)
             has_safe_values(&module->setup.settings));
 }
 
+bool dcon_module_may_be_unsafe(const struct dcon_module *module)
+{
+    return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
+           model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings);
+}
+
 uint32_t dcon_module_releasable(const struct dcon_module *module)
 {
     bool may = module->outputs.touched && has_safe_values(&module->setup.settings) &&

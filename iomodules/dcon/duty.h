@@ -13,6 +13,9 @@ enum dcon_aim dcon_module_aim(const struct dcon_module *module, nanos now);
 /* Some terminal is not yet where it should be. */
 bool dcon_module_owes_outputs(const struct dcon_module *module);
 
+/* Its terminals may hold a master's values, which its host watchdog would end. */
+bool dcon_module_may_be_unsafe(const struct dcon_module *module);
+
 /* A bit for each value whose safe one may be written without waiting for an answer. */
 uint32_t dcon_module_releasable(const struct dcon_module *module);
 

@@ -9,16 +9,16 @@
 
 /*
  * Had the daemon died, the modules would be safe after one watchdog time. So they get no feed until
- * each has taken its safe values, or that time has passed.
+ * each has taken its safe values, or that time has passed. For one that fails it may take longer.
  */
 static bool is_withheld(struct dcon_feed *feed, const struct dcon_conf *conf,
                         const struct dcon_feed_needs *needs, nanos now)
 {
-    if (!needs->unsafe || needs->driving)
+    if (!needs->unsafe || needs->following)
         feed->safe_since = 0;
     else if (!feed->safe_since)
         feed->safe_since = now;
-    return feed->safe_since && now < feed->safe_since + dcon_lapse_time(conf);
+    return feed->safe_since && (needs->failing || now < feed->safe_since + dcon_lapse_time(conf));
 }
 
 /* The broadcast reaches every module, so it waits until none can hold an earlier run's outputs. */
@@ -29,10 +29,8 @@ nanos dcon_feed_judge(struct dcon_feed *feed, const struct dcon_conf *conf,
 
     feed->begun = feed->begun || now >= needs->clean_at;
     feed->allowed = feed->begun && needs->wanted && bus_alive && !withheld;
-    if (!feed->begun)
-        return needs->clean_at;
-    return needs->wanted && !bus_alive && !dcon_feed_has_lapsed(feed, conf, now) ? now + BUS_RECHECK
-                                                                                 : NEVER;
+    feed->awaits_bus = needs->wanted && !bus_alive && !dcon_feed_has_lapsed(feed, conf, now);
+    return !feed->begun ? needs->clean_at : feed->awaits_bus ? now + BUS_RECHECK : NEVER;
 }
 
 /* It starts to look for a gap a little early, so that it seldom has to hold up an output. */

@@ -9,8 +9,9 @@
 /* What the modules of the line add up to. */
 struct dcon_feed_needs {
     bool wanted;    /* some module's watchdog is ours to feed */
-    bool driving;   /* some output follows a master */
+    bool following; /* some station follows its master */
     bool unsafe;    /* some module with a watchdog may hold a master's values */
+    bool failing;   /* and one of those does not take its safe values */
     nanos clean_at; /* from then on no module can hold the outputs of an earlier run */
 };
 
@@ -18,6 +19,7 @@ struct dcon_feed_needs {
 struct dcon_feed {
     bool begun;       /* no module has had to be waited for since */
     bool allowed;     /* now */
+    bool awaits_bus;  /* it will be, as soon as the bus thread shows that it runs */
     nanos fed_at;     /* 0 for never */
     nanos safe_since; /* no master wants those values any more; otherwise 0 */
 };

@@ -132,7 +132,8 @@ void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at
         offer_present(module, now, ready_at);
     else if (dcon_is_at_work(module))
         offer_in_doubt(module, now, ready_at);
-    offer_not_before(module->deaf_until, now, ready_at);
+    offer_not_before(later(module->deaf_until, module->release.left ? 0 : module->trips_at), now,
+                     ready_at);
 }
 
 void dcon_jobs_ask_name(struct dcon_errand *errand)

@@ -89,7 +89,10 @@ static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *e
            (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
 }
 
-/* While several modules are missing, more may be, and the slack is saved for their repeats. */
+/*
+ * While several modules are missing, more may be, and the slack is saved for their repeats. After a
+ * pause, the feed may be allowed at any moment, and is urgent then.
+ */
 static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
                       nanos polls_by, nanos now)
 {
@@ -97,7 +100,7 @@ static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *er
         errand->module->activity == DCON_RUNNING &&
         dcon_pace_is_hurried(&line->pace, errand->module, line->schedule.input_life, now);
 
-    return errand->brief || hurried ? now : polls_by;
+    return errand->brief || hurried || line->feed.awaits_bus ? now : polls_by;
 }
 
 /* A write needs no proof of its reply: what it has done is confirmed later anyway. */
@@ -157,9 +160,11 @@ static enum dcon_line_load load_of(const struct dcon_survey *survey)
 
 static struct dcon_survey look_round(struct dcon_line *line, const struct field_turn *turn)
 {
-    bool fed = line->feed.allowed && !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now);
+    struct dcon_feeding feeding = {line->feed.allowed &&
+                                       !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now),
+                                   line->feed.safe_since};
     struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, &line->pace,
-                                                     &line->late, fed, turn->now);
+                                                     &line->late, feeding, turn->now);
 
     survey.due = earlier(survey.due, dcon_feed_judge(&line->feed, &line->conf, &survey.needs,
                                                      turn->bus_alive, turn->now));
@@ -193,7 +198,7 @@ static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *e
 static bool settle(struct dcon_line *line, struct dcon_errand *errand,
                    const struct dcon_survey *survey, nanos now)
 {
-    if (!prepare(line, errand, survey->needs.driving, now))
+    if (!prepare(line, errand, survey->driving, now))
         return false;
     if (!lacks_room(line, errand, survey->polls_by, now))
         return true;
@@ -203,7 +208,7 @@ static bool settle(struct dcon_line *line, struct dcon_errand *errand,
     if (!poll.module)
         return true;
     *errand = poll;
-    return prepare(line, errand, survey->needs.driving, now);
+    return prepare(line, errand, survey->driving, now);
 }
 
 /* A module may find that it has nothing to ask after all; that always brings it a step further. */

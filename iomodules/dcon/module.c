@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "iomodules/dcon/duty.h"
+#include "iomodules/dcon/timing.h"
 
 #define REST_TIME MS(1000)
 #define HOLD_TIME MS(1000)
@@ -385,6 +386,26 @@ static void obey_store_order(struct dcon_module *module, nanos now)
     begin(module, DCON_SETTING_UP, now);
 }
 
+/*
+ * A module that has failed to take its safe values is left to its watchdog. Some firmware takes any
+ * request for a feed, so it is not asked meanwhile. That is not done for one that was lost while
+ * its master ran, or each stop of the PLC would trip its neighbours.
+ */
+static void leave_to_watchdog(struct dcon_module *module, nanos safe_since, nanos now)
+{
+    module->trips_at = 0;
+    if (!safe_since || dcon_is_at_work(module) || !dcon_module_may_be_unsafe(module) ||
+        (module->activity == DCON_AWAY && module->since < safe_since))
+        return;
+
+    nanos trips_at = later(safe_since, module->asked_at) + dcon_lapse_time(module->conf);
+
+    if (now < trips_at)
+        module->trips_at = trips_at;
+    else
+        module->outputs.masters = 0;
+}
+
 /* Requests might feed a module that is still to end an earlier run's outputs by itself. */
 static void tick_activity(struct dcon_module *module, bool fed, nanos now)
 {
@@ -394,6 +415,8 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         tick_setup(module, fed, now);
     else if (module->activity == DCON_LEAVING && !module->release.left)
         report_lost(module, now);
+    else if (module->trips_at)
+        return;
     else if (module->activity == DCON_AWAY && now >= module->release.until)
         module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
@@ -401,13 +424,14 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         start_over(module, now);
 }
 
-void dcon_module_tick(struct dcon_module *module, bool fed, nanos now)
+void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, nanos now)
 {
-    tick_activity(module, fed, now);
+    leave_to_watchdog(module, feeding.safe_since, now);
+    tick_activity(module, feeding.goes_on, now);
     dcon_outputs_aim(&module->outputs, &module->device, dcon_module_aim(module, now),
                      &module->orders.outputs, now);
     if (module->setup.unsettled && !dcon_module_owes_outputs(module) &&
-        now >= module->release.until) {
+        now >= module->release.until && !module->trips_at) {
         adopt_settings(module);
         if (module->activity != DCON_AWAY)
             start_over(module, now);

@@ -24,6 +24,12 @@ struct dcon_orders {
     bool store_power_on; /* now, unless it follows a master; the module clears this */
 };
 
+/* How the line's feed stands. */
+struct dcon_feeding {
+    bool goes_on;
+    nanos safe_since; /* as in struct dcon_feed */
+};
+
 enum dcon_activity {
     DCON_SETTING_UP,
     DCON_AWAITING_FEED, /* amid the set-up */
@@ -73,6 +79,8 @@ struct dcon_module {
     nanos since;      /* of the activity */
     nanos hold_until; /* a master's values may stay through a set-up until then */
     nanos deaf_until; /* it is asked nothing before */
+    nanos asked_at;   /* its last request */
+    nanos trips_at;   /* it is left unasked and unfed until then, to make it safe; otherwise 0 */
 
     struct dcon_device device;
     struct dcon_presence presence;
@@ -110,8 +118,8 @@ void dcon_module_command(struct dcon_module *module, uint32_t commands);
 /* The port has come, or gone. */
 void dcon_module_port(struct dcon_module *module, bool open, nanos now);
 
-/* Acts on its orders and the time, between two exchanges. FED says that the line is being fed. */
-void dcon_module_tick(struct dcon_module *module, bool fed, nanos now);
+/* Acts on its orders and the time, between two exchanges. */
+void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, nanos now);
 
 /* What the parts find. */
 

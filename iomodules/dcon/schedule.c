@@ -125,23 +125,18 @@ static bool wants_feeding(const struct dcon_module *module)
            (dcon_is_at_work(module) || rests_safely);
 }
 
-/* After a watchdog time, a lost module has either heard its safe values or missed the feeds. */
-static bool may_hold_masters(const struct dcon_module *module, nanos now)
-{
-    return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
-           model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings) &&
-           (module->activity != DCON_AWAY ||
-            now < module->retries.failed_at + dcon_lapse_time(module->conf));
-}
-
-static void add_needs(struct dcon_survey *survey, const struct dcon_module *module, nanos now)
+static void add_needs(struct dcon_survey *survey, const struct dcon_module *module)
 {
     struct dcon_feed_needs *needs = &survey->needs;
+    bool unsafe =
+        module->activity == DCON_AWAY ? module->trips_at : dcon_module_may_be_unsafe(module);
 
     survey->owes_outputs |= dcon_module_owes_outputs(module);
     needs->wanted |= wants_feeding(module);
-    needs->driving |= module->orders.following && dcon_model(module)->outputs > 0;
-    needs->unsafe |= may_hold_masters(module, now);
+    survey->driving |= module->orders.following && dcon_model(module)->outputs > 0;
+    needs->following |= module->orders.following;
+    needs->unsafe |= unsafe;
+    needs->failing |= unsafe && (module->trips_at || module->presence.state != DCON_PRESENT);
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
 }
 
@@ -162,7 +157,7 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
     nanos ready_at[DCON_JOBS];
 
     dcon_jobs_offer(module, contest->now, ready_at);
-    add_needs(survey, module, contest->now);
+    add_needs(survey, module);
     if (ready_at[DCON_JOB_RETRY] != NEVER && loses_place(contest, survey, module))
         ready_at[DCON_JOB_RETRY] = module->retries.missed_at;
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
@@ -209,7 +204,7 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
 
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
                                         const struct dcon_pace *pace, const struct dcon_late *late,
-                                        bool fed, nanos now)
+                                        struct dcon_feeding feeding, nanos now)
 {
     struct dcon_survey survey = {.due = NEVER};
     struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),
@@ -217,7 +212,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
-        dcon_module_tick(module, fed, now);
+        dcon_module_tick(module, feeding, now);
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
     }

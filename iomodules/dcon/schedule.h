@@ -47,6 +47,7 @@ struct dcon_survey {
     nanos polls_by; /* as dcon_polls_due_by() gives it */
     nanos due;      /* when another job will be ready */
     struct dcon_feed_needs needs;
+    bool driving; /* some output follows a master */
     bool owes_outputs;
 };
 
@@ -57,7 +58,7 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
 /* Lets each module from FIRST on act on its orders, and finds the job that is next. */
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
                                         const struct dcon_pace *pace, const struct dcon_late *late,
-                                        bool fed, nanos now);
+                                        struct dcon_feeding feeding, nanos now);
 
 /*
  * ERRAND would hold the line for longer than the inputs can afford. This books the line for it, and
