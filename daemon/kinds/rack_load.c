@@ -3,21 +3,7 @@
 
 #include <string.h>
 
-#include "iomodules/dcon/timing.h"
-
-enum {
-    ADVISED_RETRIES = 2,
-    MOST_ADVISED_WATCHDOG_MS = 3000 /* a start may wait a quarter longer than that */
-};
-
-struct line_load {
-    struct dcon_scan scan, extended_scan;
-    nanos least_watchdog, advised_watchdog, longest_exchange;
-    nanos writes;                    /* to write every output value once */
-    nanos safe_time, unguarded_time; /* the same for those with a safe value, and no watchdog */
-    unsigned stations;
-    bool guarded;
-};
+#include "iomodules/rack/load.h"
 
 bool rack_shares_line(const struct station_conf *a, const struct station_conf *b)
 {
@@ -34,31 +20,19 @@ const char *rack_caution(const struct model *model, const struct module_settings
     return NULL;
 }
 
-static void add_slot(const struct dcon_conf *line, const struct slot_conf *slot,
-                     struct line_load *load)
-{
-    const struct model *model = &slot->model;
-    nanos writes = dcon_write_time(line, model) *
-                   (model_has(model, PROGRAMMABLE) ? model->outputs : model_output_values(model));
-    nanos safe_time = has_safe_values(&slot->settings) ? writes : 0;
-
-    dcon_scan_add(&load->scan, line, model, dcon_poll_time(line, model, false));
-    dcon_scan_add(&load->extended_scan, line, model,
-                  dcon_poll_time(line, model, model_variant(model)));
-    load->least_watchdog = later(load->least_watchdog, dcon_least_watchdog(line, model));
-    load->advised_watchdog = later(load->advised_watchdog, dcon_advised_watchdog(line, model));
-    load->longest_exchange = later(load->longest_exchange, dcon_longest_exchange(line, model));
-    load->writes += writes;
-    load->safe_time += safe_time;
-    load->unguarded_time += model_guards_itself(model) ? 0 : safe_time;
-    load->guarded |= model_has_safe_values(model) && !rack_caution(model, &slot->settings);
-}
-
 static void add_rack(const struct rack_conf *rack, struct line_load *load)
 {
-    for (size_t i = 0; i < rack->slot_count; i++)
-        add_slot(&rack->line, &rack->slots[i], load);
-    load->stations++;
+    for (const struct slot_conf *slot = rack->slots; slot < rack->slots + rack->slot_count; slot++)
+        line_load_add(load, &rack->line, &slot->model, &slot->settings,
+                      model_variant(&slot->model));
+}
+
+static bool has_neighbour(const struct conf_context *context, const struct station_conf *conf)
+{
+    for (size_t i = 0; i < context->station_count; i++)
+        if (&context->stations[i] != conf && rack_shares_line(&context->stations[i], conf))
+            return true;
+    return false;
 }
 
 /* Of CONF and the other stations of CONTEXT on its port. */
@@ -80,20 +54,20 @@ static long long whole_ms(nanos time, nanos step)
 }
 
 static void check_watchdog(const struct dcon_conf *line, const struct line_load *load,
-                           const struct group *keys)
+                           enum watchdog_advice advice, const struct group *keys)
 {
-    if (MS(line->watchdog_ms) < load->least_watchdog)
+    if (advice == WATCHDOG_CANNOT_BE_FED)
         group_problem(keys, "module_watchdog_ms",
                       "at %u bit/s with timeout_ms = %u, this line is too slow to feed a module "
                       "watchdog of %u ms; set module_watchdog_ms = %lld or more, or raise baud",
                       line->baud, line->timeout_ms, line->watchdog_ms,
                       whole_ms(load->least_watchdog, MS(100)));
-    else if (MS(line->watchdog_ms) < load->advised_watchdog)
+    else if (advice == WATCHDOG_TRIPS_IN_STORE)
         group_warning(keys, "module_watchdog_ms",
                       "while one module stores a setting, the others may trip with a watchdog of "
                       "%u ms; set module_watchdog_ms = %lld or more",
                       line->watchdog_ms, whole_ms(load->advised_watchdog, MS(100)));
-    else if (line->watchdog_ms > MOST_ADVISED_WATCHDOG_MS)
+    else if (advice == WATCHDOG_DELAYS_START)
         group_warning(
             keys, "module_watchdog_ms",
             "an output module that is missing at the start keeps the whole line waiting "
@@ -101,31 +75,25 @@ static void check_watchdog(const struct dcon_conf *line, const struct line_load 
             whole_ms(dcon_lapse_time(line), MS(1)), MOST_ADVISED_WATCHDOG_MS);
 }
 
-/* SCAN is the load's, with or without the counters and CJC that a PLC project may choose. */
-static bool check_pace(const struct dcon_conf *line, const struct line_load *load,
-                       struct dcon_scan scan, const struct group *keys)
+static void check_pace(const struct dcon_conf *line, const struct line_load *load,
+                       struct line_advice advice, const struct group *keys)
 {
-    nanos life = dcon_input_life(line, scan);
-    nanos output_time = dcon_output_time(line, scan, load->writes);
-
-    if (scan.time > 0 && life > dcon_input_bound(line, scan))
+    if (advice.pace == PACE_AGES_INPUTS)
         group_warning(keys, "baud",
                       "at %u bit/s, an input may be %lld ms old and still count as good; raise "
                       "baud if that is too long",
-                      line->baud, whole_ms(life, MS(10)));
-    else if (!dcon_outlasts_two_losses(line, scan))
+                      line->baud, whole_ms(dcon_input_life(line, advice.scan), MS(10)));
+    else if (advice.pace == PACE_MINDS_TWO_LOSSES)
         group_warning(keys, "baud",
                       "at %u bit/s, two lost replies in a row may make an input overdue, which "
                       "raises a diagnosis; raise baud",
                       line->baud);
-    else if (output_time > dcon_output_bound(scan, load->writes))
+    else if (advice.pace == PACE_DELAYS_OUTPUTS)
         group_warning(keys, "baud",
                       "at %u bit/s, the inputs leave so little of this line that an output may "
                       "take %lld ms; raise baud, or move modules to another port",
-                      line->baud, whole_ms(output_time, MS(100)));
-    else
-        return true;
-    return false;
+                      line->baud,
+                      whole_ms(dcon_output_time(line, advice.scan, load->writes), MS(100)));
 }
 
 void rack_check_load(const struct conf_context *context, const struct station_conf *conf,
@@ -133,12 +101,11 @@ void rack_check_load(const struct conf_context *context, const struct station_co
 {
     const struct dcon_conf *line = &((const struct rack_conf *)conf->own)->line;
     struct line_load load = load_of(context, conf);
+    struct line_advice advice = line_load_advice(&load, line);
 
-    if (load.guarded)
-        check_watchdog(line, &load, port_keys);
-    if (check_pace(line, &load, load.scan, port_keys))
-        check_pace(line, &load, load.extended_scan, port_keys);
-    if (line->retries < ADVISED_RETRIES)
+    check_watchdog(line, &load, advice.watchdog, port_keys);
+    check_pace(line, &load, advice, port_keys);
+    if (advice.too_few_retries)
         group_warning(port_keys, "retries",
                       "with retries = %u, two lost replies in a row drop a module's outputs; set "
                       "retries = %d or more",
@@ -150,7 +117,8 @@ void rack_check_load(const struct conf_context *context, const struct station_co
  * feeding, and writes to the modules without a watchdog first. Beside another, it leaves room for
  * the polls.
  */
-static nanos worst_safe_time(const struct dcon_conf *line, const struct line_load *load)
+static nanos worst_safe_time(const struct dcon_conf *line, const struct line_load *load,
+                             bool shared)
 {
     nanos scan = load->extended_scan.time;
     nanos between_scans =
@@ -159,7 +127,7 @@ static nanos worst_safe_time(const struct dcon_conf *line, const struct line_loa
     nanos in_hand = load->longest_exchange + DCON_STORE_TIME;
     nanos writing = in_hand + load->safe_time;
 
-    if (load->stations > 1)
+    if (shared)
         return writing + polls + writing / dcon_feed_gap(line) * dcon_feed_time(line);
     return later(earlier(writing, MS(line->watchdog_ms)),
                  load->unguarded_time ? in_hand + load->unguarded_time : 0);
@@ -180,14 +148,14 @@ static void describe_scan(const struct line_load *load, struct text *lines)
     text_add(lines, "\n");
 }
 
-static void describe_times(const struct dcon_conf *line, const struct line_load *load,
+static void describe_times(const struct dcon_conf *line, const struct line_load *load, bool shared,
                            struct text *lines)
 {
     if (load->scan.time > 0)
         describe_scan(load, lines);
     if (load->safe_time > 0)
         text_add(lines, "worst time until all outputs are safe: %lld ms\n",
-                 whole_ms(worst_safe_time(line, load), MS(10)));
+                 whole_ms(worst_safe_time(line, load, shared), MS(10)));
     if (load->guarded)
         text_add(lines, "module watchdog: %u ms\nlongest pause that trips no module: %lld ms\n",
                  line->watchdog_ms, whole_ms(longest_pause(line, load) - MS(10) + 1, MS(10)));
@@ -199,7 +167,7 @@ void rack_describe(const struct conf_context *context, const struct station_conf
     const struct rack_conf *rack = conf->own;
     struct line_load load = load_of(context, conf);
 
-    describe_times(&rack->line, &load, lines);
+    describe_times(&rack->line, &load, has_neighbour(context, conf), lines);
     for (size_t i = 0; i < rack->slot_count; i++) {
         const char *caution = rack_caution(&rack->slots[i].model, &rack->slots[i].settings);
 

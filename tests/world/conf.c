@@ -3,7 +3,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "iomodules/dcon/timing.h"
+#include "iomodules/rack/load.h"
 #include "iomodules/rack/rack.h"
 #include "tests/world/judges.h"
 
@@ -92,31 +92,30 @@ void conf_write_line(const struct line *line, struct dcon_conf *conf)
 }
 
 /*
- * Whether `dpslaved --check` would find LINE fast enough, with the variants that its first PROJECTS
- * choose. This only chooses the plants. No judge uses these estimates.
+ * Whether `dpslaved --check` would accept LINE without a warning. That reckons with every variant
+ * that a PLC could choose, and this only with those that one does, so more plants are judged here.
+ * It only chooses the plants. No judge uses these estimates.
  */
-bool conf_is_advised(const struct line *line, size_t projects)
+bool conf_is_advised(const struct line *line)
 {
     struct dcon_conf conf;
-    struct dcon_scan scan = {0};
-    nanos writes = 0;
+    struct line_load load = {0};
+    struct module_settings settings;
 
     conf_write_line(line, &conf);
     EACH_SLOT (slot) {
-        const struct model *model = model_of(slot);
         bool extended = false;
 
         if (slot->line != line)
             continue;
-        for (size_t i = 0; i < projects; i++)
-            extended = extended || setting_of(slot, &slot->station->projects[i])->extended;
-        if (line->watchdog < dcon_advised_watchdog(&conf, model))
-            return false;
-        dcon_scan_add(&scan, &conf, model, dcon_poll_time(&conf, model, extended));
-        writes += dcon_write_time(&conf, model) * model_output_values(model);
+        EACH (project, project, slot->station->projects, PROJECTS)
+            extended = extended || setting_of(slot, project)->extended;
+        params_default(model_of(slot), &settings);
+        if (slot->station->local)
+            write_settings(slot, setting_of(slot, slot->station->projects), &settings);
+        line_load_add(&load, &conf, model_of(slot), &settings, extended);
     }
-    return (scan.time == 0 || dcon_outlasts_two_losses(&conf, scan)) &&
-           dcon_output_time(&conf, scan, writes) <= dcon_output_bound(scan, writes);
+    return line_is_advised(line_load_advice(&load, &conf));
 }
 
 /* What the .conf leaves out has its default, unless it has been learned and kept. */

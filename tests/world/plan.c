@@ -308,7 +308,7 @@ bool plan_world(void)
     EACH (master, master, world.masters, MASTERS)
         plan_master(master);
     EACH_LINE (line)
-        if (!conf_is_advised(line, 0) || !conf_is_advised(line, PROJECTS))
+        if (!conf_is_advised(line))
             return false;
     return true;
 }

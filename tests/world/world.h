@@ -126,7 +126,7 @@ struct rack;
 void conf_forget(void);
 void conf_write_project(const struct station *station, struct project *project);
 void conf_write_line(const struct line *line, struct dcon_conf *conf);
-bool conf_is_advised(const struct line *line, size_t projects);
+bool conf_is_advised(const struct line *line);
 void conf_write_rack(const struct station *station, struct rack *rack);
 void conf_wish(const struct station *station, struct rack *rack);
 void conf_store(struct slot *slot, const char *entry);
