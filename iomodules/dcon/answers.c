@@ -174,6 +174,8 @@ static bool take_check(struct dcon_module *module, const struct dcon_request *re
         module->checks.powered_at = now;
     else if (request->command == DCON_READ_STATUS && dcon_shows_trip(data))
         dcon_module_tripped(module, now);
+    else if (request->command == DCON_READ_STATUS)
+        module->status.pause = 0;
     return true;
 }
 

@@ -4,6 +4,7 @@
 #include "iomodules/dcon/answers.h"
 
 #define SECOND_HOST_MEMORY MS(60000)
+#define LONGEST_TURN_GAP MS(150) /* a thread that runs takes a turn every 100 ms */
 
 enum {
     REQUEST_CHARS = 16 /* of a long one */
@@ -363,9 +364,22 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
     return send_next(line, turn);
 }
 
+/* A trip that follows is put down to the pause, in the log. */
+static void note_pause(struct dcon_line *line, nanos now)
+{
+    nanos pause = now - line->turned_at;
+
+    line->turned_at = now;
+    if (pause <= LONGEST_TURN_GAP || !line->feed.allowed)
+        return;
+    for (struct dcon_module *module = line->first; module; module = module->next)
+        module->status.pause = later(module->status.pause, pause);
+}
+
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn)
 {
     note_port(line, turn->port_open, turn->now);
+    note_pause(line, turn->now);
     dcon_schedule_measure(&line->schedule, line->first, &line->pace, turn->now);
     line->counts.second_host =
         line->counts.foreign_requests > 0 && turn->now < line->foreign_at + SECOND_HOST_MEMORY;

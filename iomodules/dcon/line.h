@@ -21,6 +21,7 @@ struct dcon_line {
         DCON_PORT_OPEN,
         DCON_PORT_CLOSED
     } port;
+    nanos turned_at;  /* the last turn */
     nanos quiet_at;   /* nothing is sent before */
     nanos foreign_at; /* the last request of another host */
     bool off_rate;    /* the last request went out at another rate */

@@ -219,12 +219,7 @@ void dcon_module_tripped(struct dcon_module *module, nanos now)
 
     module->outputs.masters = 0;
     module->status.corrected_at = now;
-    dcon_status_restoring(
-        &module->status, EVENT_MODULE_TRIPPED,
-        was_faster
-            ? "went to its safe values by its own host watchdog, sooner than they could be written"
-            : "went to its safe values by its own host watchdog",
-        now);
+    dcon_status_tripped(&module->status, was_faster, now);
     begin_setup(module, now);
     dcon_setup_rearm(&module->setup, now);
 }

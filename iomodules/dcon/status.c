@@ -36,6 +36,7 @@ static void enter(struct dcon_status *status, enum module_state state, nanos now
         dcon_status_alarm(status, now);
     status->report.state = state;
     status->restoring = false;
+    status->pause = 0;
     status->changed = true;
 }
 
@@ -93,6 +94,20 @@ void dcon_status_restoring(struct dcon_status *status, enum event_id event, cons
            why);
     status->restoring = true;
     dcon_status_alarm(status, now);
+}
+
+void dcon_status_tripped(struct dcon_status *status, bool was_faster, nanos now)
+{
+    char why[DCON_NOTE_SIZE];
+    struct text text = TEXT_IN(why);
+
+    text_add(&text, "went to its safe values by its own host watchdog");
+    if (status->pause)
+        text_add(&text, ", as dpslaved was held up for %lld ms",
+                 (long long)divide_rounded(status->pause, MS(1)));
+    else if (was_faster)
+        text_add(&text, ", sooner than they could be written");
+    dcon_status_restoring(status, EVENT_MODULE_TRIPPED, why, now);
 }
 
 void dcon_status_fault(struct dcon_status *status, unsigned channel, enum channel_fault fault)

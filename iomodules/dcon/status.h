@@ -41,6 +41,7 @@ struct dcon_status {
     bool restoring;     /* after a trip or a loss of power, sure or likely */
     nanos alarm_until;  /* the master is to see a fault at least until then */
     nanos corrected_at; /* the last correction of an output that has been dealt with here */
+    nanos pause;        /* of the daemon, which may have tripped the module; otherwise 0 */
     nanos quiet_until;  /* no further one is logged before */
 };
 
@@ -61,6 +62,9 @@ void dcon_status_alarm(struct dcon_status *status, nanos now);
 /* It is being set up again, for the reason WHY. */
 void dcon_status_restoring(struct dcon_status *status, enum event_id event, const char *why,
                            nanos now);
+
+/* The same after a trip. WAS_FASTER says that its safe values were on their way. */
+void dcon_status_tripped(struct dcon_status *status, bool was_faster, nanos now);
 
 /* Raises or ends a channel's fault. */
 void dcon_status_fault(struct dcon_status *status, unsigned channel, enum channel_fault fault);
