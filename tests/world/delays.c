@@ -69,7 +69,8 @@ static void check_working(const struct slot *slot, unsigned item)
     const struct line *line = slot->line;
     nanos time = world.now - terminal->behind_since;
 
-    if (terminal->misheard || !slot->bound || aims_latest(&slot->aims)->ordered) {
+    if (terminal->misheard || terminal->astray || !slot->bound ||
+        aims_latest(&slot->aims)->ordered) {
         if (slot->health.standing < RELEASED &&
             exceeds(RECORD_REPAIR, time, confirm_time(slot, terminal)))
             fail_wait(B3, slot, item, time, terminal->misheard ? ", since a damaged command" : "");
