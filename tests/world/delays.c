@@ -100,10 +100,11 @@ static void check_dying(const struct slot *slot, unsigned item)
 
     /*
      * A module that was lost before may have missed its safe values and still hear ~**. To starve
-     * it at each stop of the PLC would trip its neighbours (B7).
+     * it at each stop of the PLC would trip its neighbours, which B7 forbids; and nothing on the
+     * wire tells it from one that is pulled out. So its time runs only once the daemon has ended.
      */
-    if (world.running && slot->dealings.gone_since && slot->dealings.gone_since < line->safe_since)
-        return;
+    if (slot->dealings.gone_since && slot->dealings.gone_since < line->safe_since)
+        since = world.running ? world.now : later(since, world.ended_at);
     /* Had the gateway died then, a watchdog that was still off would have done nothing. */
     if (slot->guarded_at > line->safe_since)
         return;

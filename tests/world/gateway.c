@@ -275,6 +275,7 @@ void gateway_kill(void)
 {
     trace("the daemon has ended");
     world.running = world.stopping = false;
+    world.ended_at = world.now;
     world.stalled_until = earlier(world.stalled_until, world.now);
     EACH_LINE (line) {
         line->hung_until = earlier(line->hung_until, world.now);

@@ -78,7 +78,7 @@ struct world {
     nanos noisy_until, stalled_until, closed_until;
     bool running, stopping;
     unsigned run; /* of the daemon, from 1 */
-    nanos started_at;
+    nanos started_at, ended_at;
     unsigned victim; /* the slot that the last fault struck */
 
     unsigned line_count, station_count, slot_count;
