@@ -149,7 +149,9 @@ static void judge_change(struct slot *slot, unsigned item, int32_t value)
 
     if (!aim && !excused && !restored && !is_repair(slot, item, value))
         fail_change(slot, item, value);
-    if (ordered && aim->until == NEVER && slot->bound && !restored && !is_armed(slot))
+    /* Nothing on the wire tells a feigned store from a true one. */
+    if (ordered && aim->until == NEVER && slot->bound && !restored && !slot->feigned &&
+        !is_armed(slot))
         fail(RULE_3, slot, "it follows the master, but its host watchdog is not set up");
     if (!aim && terminal->ordered_in == world.run && slot->station->contract.following &&
         outputs_is_safe_value(slot, item, value))

@@ -154,6 +154,7 @@ struct slot {
 
     bool swapping;
     nanos worn_until; /* its EEPROM takes no store */
+    bool feigned;     /* it has acknowledged one all the same, of a setting that it cannot show */
     char balks_at[3]; /* the lead and letter of the commands that it refuses or leaves unanswered */
     bool balks_silently;
 

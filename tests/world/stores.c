@@ -24,6 +24,7 @@ void stores_forget(struct slot *slot)
 void stores_forget_tries(struct slot *slot)
 {
     slot->spoiled_stores = 0;
+    slot->feigned = false;
     EACH (store_count, store, slot->stores, STORED_SETTINGS)
         store->tries = 0;
 }
@@ -42,7 +43,7 @@ bool stores_are_used_up(const struct slot *slot)
     for (size_t i = 0; i < STORED_SETTINGS; i++)
         if (slot->stores[i].tries + slot->spoiled_stores >= MOST_STORES)
             return true;
-    return false;
+    return slot->feigned;
 }
 
 /* How many characters after the address say which setting is meant, and not what it is to be. */
@@ -79,21 +80,24 @@ static struct store_count *count_of(struct slot *slot)
     fail(B8, slot, "it is sent more kinds of stores than it has settings");
 }
 
-/*
- * The gateway cannot compare what a module does not show: whether its watchdog is on, the stored
- * values of 32 outputs, or a setting that it will not give. Nor can it tell a module without that
- * command from one that lost the replies.
- */
-static bool is_hidden(const struct slot *slot, const char *setting)
+/* Whether its watchdog is on, or the stored values of 32 outputs. */
+static bool is_never_shown(const struct slot *slot, const char *setting)
 {
     const struct sim_module *module = slot->module;
 
-    if (slot->spoiled_reads > HARMLESS_MISSES)
-        return true;
     if (strcmp(setting, WATCHDOG) == 0)
         return module->switches[SIM_SHORT_WATCHDOG_REPLY];
     return (strncmp(setting, "~5", 2) == 0 || strncmp(setting, "~6", 2) == 0) &&
            slot->model->outputs > 16 && !module->switches[SIM_WIDE_COMMANDS];
+}
+
+/*
+ * The gateway cannot compare what a module does not show. Nor can it tell a module without that
+ * command from one that lost the replies.
+ */
+static bool is_hidden(const struct slot *slot, const char *setting)
+{
+    return slot->spoiled_reads > HARMLESS_MISSES || is_never_shown(slot, setting);
 }
 
 /* The power has failed between a write and its store, which then takes the power-on value. */
@@ -146,6 +150,7 @@ void stores_judge(struct slot *slot)
         fail(RULE_5, slot, "%s writes its EEPROM with what it held", request);
     judge_values(slot);
     store->tries++;
+    slot->feigned |= world.now < slot->worn_until && is_hidden(slot, store->setting);
     traffic_note_store(slot->line);
     put_to_test(RULE_5);
     if (store->count == 2)
