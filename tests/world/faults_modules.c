@@ -15,6 +15,8 @@ static void note_power(struct slot *slot, nanos until)
 static void plug(struct slot *slot, nanos until)
 {
     sim_plug(slot->module);
+    /* A late reply outlives a reset here, so the module must take no other request before that. */
+    slot->module->busy_until = later(slot->module->busy_until, slot->dealings.busy_until);
     slot->swapping = false;
     slot->dealings.unheard = 0;
     if (traffic_is_for(&slot->line->exchange, slot))
