@@ -92,8 +92,9 @@ void bounds_work_out(struct line *line)
     struct figures *figures = &line->figures;
     size_t reply = 0;
 
-    line->old_input_age = figures->input_age;
-    line->old_until = world.now + figures->input_age;
+    line->old_input_age =
+        later(figures->input_age, world.now < line->old_until ? line->old_input_age : 0);
+    line->old_until = later(line->old_until, world.now + figures->input_age);
     *figures = (struct figures){0};
     EACH_SLOT (slot) {
         const struct project *project = slot->station->contract.in_force;
