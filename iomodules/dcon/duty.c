@@ -16,9 +16,7 @@ enum dcon_aim dcon_module_aim(const struct dcon_module *module, nanos now)
     if (module->activity == DCON_RUNNING && dcon_module_follows(module))
         return DCON_FOLLOW;
     if (module->activity == DCON_RUNNING)
-        return has_safe                                      ? DCON_SAFE
-               : module->orders.current && !setup->unsettled ? DCON_RETAIN
-                                                             : DCON_LEAVE;
+        return has_safe ? DCON_SAFE : setup->unsettled ? DCON_LEAVE : DCON_RETAIN;
     if (!dcon_is_at_work(module) || (dcon_module_follows(module) && now < module->hold_until))
         return DCON_LEAVE;
     return has_safe && setup->stage > DCON_LEARN && dcon_setup_fits_outputs(setup) ? DCON_WITHDRAW

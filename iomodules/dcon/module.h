@@ -19,9 +19,8 @@
 /* The rack's to write at any time. */
 struct dcon_orders {
     bool following;
-    bool current; /* the outputs below are the master's last, for the settings that are wanted */
-    struct module_outputs outputs;
-    bool store_power_on; /* now, unless it follows a master; the module clears this */
+    struct module_outputs outputs; /* the master's last */
+    bool store_power_on;           /* now, unless it follows a master; the module clears this */
 };
 
 /* How the line's feed stands. */

@@ -159,8 +159,6 @@ static void take_orders(struct rack *rack, const struct field_turn *turn, bool b
     field->following = following;
     for (size_t i = 0; i < rack->conf.slot_count; i++) {
         field->modules[i].orders.following = following;
-        if (new_outputs)
-            field->modules[i].orders.current = current;
         /* A master can fetch a diagnosis only while the bus thread runs. */
         if (!turn->bus_alive && field->modules[i].status.report.disturbed)
             dcon_status_alarm(&field->modules[i].status, turn->now);
