@@ -31,13 +31,17 @@ void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
                                    .powered_at = checks->powered_at};
 }
 
-/* An analog output reads back what it was last sent, so only the check shows its trip. */
+/*
+ * An analog output reads back what it was last sent, so only the check shows its trip. The other
+ * checks are less urgent, but must not hold that one up.
+ */
 nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct model *model)
 {
     if (checks->urgent)
         return checks->ready_at;
-    return model->family == FAMILY_ANALOG_OUT && checks->step == TRIP ? checks->ready_at + MS(200)
-                                                                      : NEVER;
+    if (model->family != FAMILY_ANALOG_OUT || !model_guards_itself(model))
+        return NEVER;
+    return checks->ready_at + (checks->step == TRIP ? MS(200) : gap_of(model));
 }
 
 static bool ask_step(struct dcon_checks *checks, const struct dcon_device *device,

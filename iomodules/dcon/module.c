@@ -243,14 +243,14 @@ static void explain_wrong_output(struct dcon_module *module, nanos now)
     const struct dcon_outputs *outputs = &module->outputs;
     unsigned item = outputs->wrong_item;
 
-    if (outputs->wrong_at <= module->status.corrected_at || module->checks.urgent ||
+    if (outputs->wrong_at <= module->status.corrected_at ||
         (set_has(&outputs->wanted, item) && !set_has(&outputs->confirmed, item)))
         return;
-    if (tells_of_resets(module) || !looks_reset(module, item, outputs->wrong_value))
-        dcon_status_corrected(&module->status, outputs->wrong_at);
-    else
+    if (!tells_of_resets(module) && looks_reset(module, item, outputs->wrong_value))
         restore(module, EVENT_MODULE_RESET,
                 "has lost its outputs, as after a loss of power or a trip", DOUBT_HOLD_TIME, now);
+    else if (!module->checks.urgent)
+        dcon_status_corrected(&module->status, outputs->wrong_at);
 }
 
 /* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
