@@ -91,8 +91,8 @@ static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *e
 }
 
 /*
- * While several modules are missing, more may be, and the slack is saved for their repeats. After a
- * pause, the feed may be allowed at any moment, and is urgent then.
+ * While several modules are missing, more may be, and the slack is saved for their repeats. Nor is
+ * there time to lose while the feed waits, be it for safe values or for the bus thread.
  */
 static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
                       nanos polls_by, nanos now)
@@ -100,8 +100,9 @@ static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *er
     bool hurried =
         errand->module->activity == DCON_RUNNING &&
         dcon_pace_is_hurried(&line->pace, errand->module, line->schedule.input_life, now);
+    bool feed_waits = line->feed.safe_since || line->feed.awaits_bus;
 
-    return errand->brief || hurried || line->feed.awaits_bus ? now : polls_by;
+    return errand->brief || hurried || feed_waits ? now : polls_by;
 }
 
 /* A write needs no proof of its reply: what it has done is confirmed later anyway. */
@@ -201,7 +202,7 @@ static bool settle(struct dcon_line *line, struct dcon_errand *errand,
 {
     if (!prepare(line, errand, survey->driving, now))
         return false;
-    if (!lacks_room(line, errand, survey->polls_by, now))
+    if (!lacks_room(line, errand, survey->slack.polls_by, now))
         return true;
 
     struct dcon_errand poll = dcon_schedule_book(&line->schedule, line->first, errand, now);
@@ -230,7 +231,7 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
         if (!settle(line, &errand, &survey, turn->now))
             continue;
         if (!needs_feed_first(line, &errand))
-            return send_errand(line, &errand, survey.polls_by, turn);
+            return send_errand(line, &errand, survey.slack.polls_by, turn);
         dcon_schedule_promise(&line->schedule, &errand, turn->now);
         return send_feed(line, turn);
     }
@@ -259,7 +260,8 @@ static void note_pace(struct dcon_line *line, const struct dcon_answer *answer)
 
     if (answer->outcome == DCON_SILENT && errand->module->activity == DCON_RUNNING)
         dcon_pace_miss(&line->pace, errand->module, answer->now);
-    if (answer->outcome == DCON_ANSWERED && !line->off_rate &&
+    /* The answer to a repeat may be a late one, which tells nothing of the module's pace. */
+    if (answer->outcome == DCON_ANSWERED && !line->off_rate && errand->module->retries.tries == 0 &&
         !dcon_writes_eeprom(errand->request.command))
         dcon_pace_note(&line->pace, errand->request.replier,
                        earlier(delay, MS(line->conf.timeout_ms)));

@@ -147,7 +147,7 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
 static bool loses_place(const struct contest *contest, const struct dcon_survey *survey,
                         const struct dcon_module *module)
 {
-    return contest->now > survey->polls_by &&
+    return contest->now > survey->slack.repeats_by &&
            dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now);
 }
 
@@ -202,13 +202,29 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
     schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
+/*
+ * The polls' patience keeps room for proofs. Once those are under way, the slack has counted them,
+ * and it must not be kept twice: the polls would be late all the time, and shut out the outputs.
+ */
+static struct dcon_patience patience_of(const struct dcon_schedule *schedule,
+                                        const struct dcon_conf *conf, struct dcon_slack slack,
+                                        nanos now)
+{
+    struct dcon_patience patience = dcon_poll_patience(conf, schedule->scan);
+
+    if (slack.proofs && now + MS(conf->timeout_ms) < slack.polls_by) {
+        patience.for_outputs = later(patience.for_outputs, 3 * schedule->scan.time);
+        patience.for_safe = NEVER;
+    }
+    return patience;
+}
+
 struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
                                         const struct dcon_pace *pace, const struct dcon_late *late,
                                         struct dcon_feeding feeding, nanos now)
 {
     struct dcon_survey survey = {.due = NEVER};
-    struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),
-                              .pace = pace, .best.rank = NONE};
+    struct contest contest = {schedule, now, .pace = pace, .best.rank = NONE};
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
@@ -216,7 +232,8 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
     }
-    survey.polls_by = dcon_polls_due_by(first, pace, late, schedule->input_life, now);
+    survey.slack = dcon_slack(first, pace, late, schedule->input_life, now);
+    contest.patience = patience_of(schedule, first->conf, survey.slack, now);
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);
     if (!contest.booking_stands)

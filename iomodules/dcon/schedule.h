@@ -44,8 +44,8 @@ struct dcon_schedule {
 struct dcon_survey {
     struct dcon_module *module; /* NULL if no job is ready */
     enum dcon_job job;
-    nanos polls_by; /* as dcon_polls_due_by() gives it */
-    nanos due;      /* when another job will be ready */
+    struct dcon_slack slack;
+    nanos due; /* when another job will be ready */
     struct dcon_feed_needs needs;
     bool driving; /* some output follows a master */
     bool owes_outputs;

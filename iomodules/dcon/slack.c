@@ -53,22 +53,28 @@ static nanos demand(const struct outlook *outlook, nanos until)
     return time + (1 + time / dcon_feed_gap(conf)) * dcon_feed_time(conf);
 }
 
-nanos dcon_polls_due_by(const struct dcon_module *first, const struct dcon_pace *pace,
-                        const struct dcon_late *late, nanos life, nanos now)
+struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_pace *pace,
+                             const struct dcon_late *late, nanos life, nanos now)
 {
     struct outlook outlook = {first, pace, life - DCON_STALE_LEAD, now, now < late->bare_until};
-    nanos polls_by = NEVER, repeat = 0;
+    struct dcon_slack slack = {NEVER, NEVER, outlook.proofs};
+    nanos repeat = 0;
 
     for (const struct dcon_module *module = first; module; module = module->next) {
         nanos until = expiry_of(&outlook, module);
 
         if (until == NEVER)
             continue;
-        polls_by = earlier(polls_by, until - demand(&outlook, until));
+
+        nanos start_by = until - demand(&outlook, until);
+
+        slack.polls_by = earlier(slack.polls_by, start_by);
+        if (module->presence.state == DCON_PRESENT)
+            slack.repeats_by = earlier(slack.repeats_by, start_by);
         repeat = later(repeat, time_for(&outlook, module, dcon_inputs_longest(&module->inputs)));
     }
-    if (polls_by == NEVER)
-        return NEVER;
     /* The half time-out is for what cannot be foreseen, such as another host or a stall of ours. */
-    return polls_by - (DCON_QUICK_TRIES - 1) * repeat - MS(first->conf->timeout_ms) / 2;
+    if (slack.polls_by != NEVER)
+        slack.polls_by -= (DCON_QUICK_TRIES - 1) * repeat + MS(first->conf->timeout_ms) / 2;
+    return slack;
 }

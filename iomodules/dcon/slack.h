@@ -7,11 +7,15 @@
 #include "iomodules/dcon/module.h"
 #include "iomodules/dcon/pace.h"
 
-/*
- * If the polls start by then, oldest first, each is in time even after two more bad replies. That
- * is for the modules from FIRST on, whose inputs are good for LIFE. NEVER if none has a good input.
- */
-nanos dcon_polls_due_by(const struct dcon_module *first, const struct dcon_pace *pace,
-                        const struct dcon_late *late, nanos life, nanos now);
+/* The times are NEVER on a line without a good input. */
+struct dcon_slack {
+    nanos polls_by;   /* if the polls start by then, oldest first, each outlasts two bad replies */
+    nanos repeats_by; /* the last moment for those of the modules that answer */
+    bool proofs; /* these allow for the names that prove readings while late replies may come */
+};
+
+/* For the modules from FIRST on, whose inputs are good for LIFE. */
+struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_pace *pace,
+                             const struct dcon_late *late, nanos life, nanos now);
 
 #endif
