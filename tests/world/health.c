@@ -64,7 +64,8 @@ static void settle(struct slot *slot)
     slot->spoiled_reads = 0;
     stores_forget_tries(slot);
     slot->dealings.gone_since = 0;
-    slot->dealings.deaf = slot->dealings.misled = slot->fresh = false;
+    slot->dealings.deaf = speaker(slot)->faults.disconnected;
+    slot->dealings.misled = slot->fresh = false;
     EACH (terminal, terminal, slot->terminals, slot->items)
         delays_restart(slot, terminal);
 }
