@@ -63,6 +63,19 @@ void diagnosis_note_request(struct slot *slot, const char *request)
         line->set_up_at = world.now;
 }
 
+/*
+ * Rule 4: a module that does not show whether its watchdog is on may hold an earlier run's outputs.
+ * In another range than the one wanted, only that watchdog can end them, also in a healthy set-up.
+ */
+static nanos least_set_up_end(const struct line *line)
+{
+    EACH_SLOT (slot)
+        if (slot->line == line && can_guard(slot) && slot->model->family == SIM_ANALOG_OUT &&
+            slot->module->switches[SIM_SHORT_WATCHDOG_REPLY])
+            return world.started_at + line->watchdog;
+    return 0;
+}
+
 static void judge_stat_diag(struct station *station, bool is_set, bool has_fault)
 {
     const struct line *line = station->line;
@@ -71,7 +84,8 @@ static void judge_stat_diag(struct station *station, bool is_set, bool has_fault
         put_to_test(B7);
     station->stat_diag_since = is_set ? earlier(station->stat_diag_since, world.now) : NEVER;
 
-    nanos time = world.now - later(later(station->stat_diag_since, line->set_up_at),
+    nanos time = world.now - later(later(station->stat_diag_since,
+                                         later(line->set_up_at, least_set_up_end(line))),
                                    later(line->renewed_at, line->disturbed_until));
 
     if (is_set && exceeds(RECORD_STAT_DIAG, time, STAT_DIAG_TIME))
