@@ -3,6 +3,8 @@
 
 #include "iomodules/dcon/family.h"
 
+#define TRIP_GAP MS(1250) /* as for the confirmation of an output */
+
 enum step {
     POWER,
     TRIP,
@@ -20,7 +22,8 @@ static nanos gap_of(const struct model *model)
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now)
 {
-    *checks = (struct dcon_checks){.ready_at = now + gap_of(model), .powered_at = now};
+    *checks =
+        (struct dcon_checks){.ready_at = now + gap_of(model), .guarded_at = now, .powered_at = now};
 }
 
 void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
@@ -28,20 +31,16 @@ void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
     *checks = (struct dcon_checks){.urgent = true,
                                    .come_first = come_first || checks->come_first,
                                    .ready_at = now,
+                                   .guarded_at = checks->guarded_at,
                                    .powered_at = checks->powered_at};
 }
 
-/*
- * An analog output reads back what it was last sent, so only the check shows its trip. The other
- * checks are less urgent, but must not hold that one up.
- */
-nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct model *model)
+/* An analog output reads back what it was last sent, so only the check shows its trip. */
+nanos dcon_checks_trip_at(const struct dcon_checks *checks, const struct model *model)
 {
-    if (checks->urgent)
-        return checks->ready_at;
-    if (model->family != FAMILY_ANALOG_OUT || !model_guards_itself(model))
-        return NEVER;
-    return checks->ready_at + (checks->step == TRIP ? MS(200) : gap_of(model));
+    bool hides_trip = model->family == FAMILY_ANALOG_OUT && model_guards_itself(model);
+
+    return hides_trip && !checks->urgent ? checks->guarded_at + TRIP_GAP : NEVER;
 }
 
 static bool ask_step(struct dcon_checks *checks, const struct dcon_device *device,
@@ -83,6 +82,11 @@ bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,
 {
     struct dcon_request next;
 
+    if (request->command == DCON_READ_STATUS) {
+        checks->guarded_at = now;
+        if (checks->step != TRIP)
+            return true;
+    }
     if (checks->step != UPKEEP)
         checks->step++;
     else if (!dcon_step_take(device, family_of(device)->upkeep, &checks->cursor, request, data))

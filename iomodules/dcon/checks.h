@@ -12,6 +12,7 @@ struct dcon_checks {
     bool urgent;               /* all are to be made now; otherwise they go one at a time */
     bool come_first;           /* nothing is written or read until they are done */
     nanos ready_at;
+    nanos guarded_at; /* it is known not to have tripped until then */
     nanos powered_at; /* it is known to have had power until then */
 };
 
@@ -25,8 +26,8 @@ void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now);
 bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *device, nanos now,
                      struct dcon_request *request);
 
-/* From when the next one is more than routine, or NEVER. */
-nanos dcon_checks_pressing_at(const struct dcon_checks *checks, const struct model *model);
+/* When the check for a trip cannot wait for its turn any longer, or NEVER. */
+nanos dcon_checks_trip_at(const struct dcon_checks *checks, const struct model *model);
 
 /* Moves on to the next. DATA is NULL if there is no answer to take. False if it makes no sense. */
 bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,

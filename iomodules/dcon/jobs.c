@@ -50,8 +50,8 @@ static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_
     const struct dcon_retries *retries = &module->retries;
     nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->missed_at;
 
-    ready_at[DCON_JOB_SETUP] = dcon_checks_pressing_at(&module->checks, dcon_model(module));
-    ready_at[DCON_JOB_CHECK] = module->checks.urgent ? NEVER : module->checks.ready_at;
+    ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
+    ready_at[DCON_JOB_TRIP] = dcon_checks_trip_at(&module->checks, dcon_model(module));
     if (module->checks.come_first)
         return;
     if (!module->setup.unsettled)
@@ -202,6 +202,8 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
 
     errand->asker = DCON_FOR_CHECKS;
+    if (errand->job == DCON_JOB_TRIP)
+        return dcon_device_request(&errand->request, &module->device, DCON_READ_STATUS, 0, NEEDED);
     if (!dcon_checks_ask(&module->checks, &module->device, now, &errand->request))
         return false;
     if (errand->request.command == DCON_READ_NAME) {

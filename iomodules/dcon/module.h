@@ -44,6 +44,7 @@ enum dcon_job {
     DCON_JOB_RETRY,
     DCON_JOB_SETUP,
     DCON_JOB_CONFIRM,
+    DCON_JOB_TRIP, /* the check for a trip that no read-back would show */
     DCON_JOB_POLL,
     DCON_JOB_CHECK,
     DCON_JOB_VISIT,  /* a quick call at a module that is away */

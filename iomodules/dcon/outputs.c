@@ -11,6 +11,7 @@ enum {
 #define CONFIRM_GAP MS(1250)
 /* A module that always reads back otherwise must not take the whole line. */
 #define CORRECTION_GAP MS(250)
+#define LONG_AGO 1 /* a time before any other, but not 0 */
 
 /* The format, and with it the sign, may have been learned after the PLC sent the word. */
 static int32_t ordered_value(const struct dcon_device *device, const struct module_outputs *order,
@@ -43,6 +44,14 @@ enum channel_fault dcon_outputs_excess(const struct dcon_device *device,
     return range_fault(channel_range(device->target.model, device->settings, channel), excess > 0);
 }
 
+/* A write confirms too, so a value that changes keeps the place that its confirmation had. */
+static nanos due_since(const struct dcon_outputs *outputs, unsigned item, nanos now)
+{
+    if (!set_has(&outputs->confirmed, item))
+        return now;
+    return clamp(outputs->confirmed_at[item] + CONFIRM_GAP, LONG_AGO, now);
+}
+
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
                       enum dcon_aim aim, const struct module_outputs *order, nanos now)
 {
@@ -67,7 +76,7 @@ void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *de
         if (!(owed >> i & 1))
             outputs->owed_since[i] = 0;
         else if (!outputs->owed_since[i])
-            outputs->owed_since[i] = now;
+            outputs->owed_since[i] = due_since(outputs, i, now);
 }
 
 uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs)
@@ -163,13 +172,13 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
         return false;
     }
     /* It is read again, before any other value and as a job that is long overdue. */
-    outputs->confirmed_at[item] = earlier(outputs->confirmed_at[item], now - 2 * CONFIRM_GAP);
+    outputs->confirmed_at[item] = LONG_AGO - CONFIRM_GAP;
     if (++outputs->wrong_reads < WRONG_READS)
         return false;
     outputs->wrong_reads = 0;
     /* Whatever has changed one may have changed the others. */
     outputs->confirmed.known = 0;
-    outputs->owed_since[item] = outputs->confirmed_at[item];
+    outputs->owed_since[item] = LONG_AGO;
     outputs->wrong_at = now;
     outputs->wrong_item = item;
     outputs->wrong_value = value;

@@ -34,6 +34,7 @@ static const struct kind {
     [DCON_JOB_RETRY]   = {RETRY,   MS(20),  0},
     [DCON_JOB_SETUP]   = {SETUP,   MS(100), 0},
     [DCON_JOB_CONFIRM] = {RETRY,   MS(300), 0},
+    [DCON_JOB_TRIP]    = {RETRY,   MS(20),  5},
     [DCON_JOB_POLL]    = {ROUTINE, 0,       0},
     [DCON_JOB_CHECK]   = {ROUTINE, MS(300), 8},
     [DCON_JOB_VISIT]   = {ROUTINE, MS(300), 50},
@@ -304,8 +305,8 @@ void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_erra
         schedule->served_at[errand->job] = now + time + schedule->scan.time;
     if (was_away)
         charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
-    else if (errand->job == DCON_JOB_CHECK && errand->module->presence.state == DCON_PRESENT)
-        charge(schedule, DCON_JOB_CHECK, time, 0, now);
+    else if (kinds[errand->job].share && errand->module->presence.state == DCON_PRESENT)
+        charge(schedule, errand->job, time, 0, now);
     if (was_away && dcon_is_at_work(errand->module))
         schedule->allowed_at[DCON_JOB_VISIT] = now;
 }
