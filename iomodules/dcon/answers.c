@@ -238,10 +238,8 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
 /* Once it has answered a command, silence is a fault and no longer a matter of its firmware. */
 static bool can_do_without(const struct dcon_errand *errand)
 {
-    const struct dcon_request *request = &errand->request;
-
-    return request->optional && (errand->asker == DCON_FOR_CONTROL ||
-                                 errand->module->device.support[request->command] == DCON_UNTRIED);
+    return dcon_jobs_is_probe(errand) ||
+           (errand->request.optional && errand->asker == DCON_FOR_CONTROL);
 }
 
 static void do_without(const struct dcon_errand *errand, struct dcon_answer answer)
@@ -261,7 +259,7 @@ static void count_failure(const struct dcon_errand *errand, const struct dcon_an
     uint8_t *count = &module->retries.failures[command];
 
     /* Tries that were cut short count as one, which earns the command its full time. */
-    if (errand->brief && *count > 0)
+    if (errand->brief && *count > 0 && !dcon_jobs_is_probe(errand))
         return;
 
     unsigned failures = ++*count;

@@ -271,3 +271,30 @@ bool dcon_jobs_ask(struct dcon_errand *errand, struct dcon_search_limits limits,
         return module->activity == DCON_RUNNING ? ask_running(errand, now) : ask_setup(errand, now);
     return true;
 }
+
+bool dcon_jobs_is_probe(const struct dcon_errand *errand)
+{
+    const struct dcon_request *request = &errand->request;
+
+    return request->optional && errand->module->device.support[request->command] == DCON_UNTRIED;
+}
+
+/*
+ * A try that is cut short proves nothing, so only the first few at a module that has been answering
+ * may be. A probe has its full time first. Its repeats only rule out that the reply was lost.
+ */
+enum dcon_wait dcon_jobs_wait(const struct dcon_errand *errand)
+{
+    const struct dcon_module *module = errand->module;
+    unsigned tries = module->retries.tries;
+    bool has_failed = module->retries.failures[errand->request.command] > 0;
+
+    if (errand->brief)
+        return DCON_WAIT_BRIEFLY;
+    if (dcon_jobs_is_probe(errand))
+        return has_failed ? DCON_WAIT_BRIEFLY : DCON_WAIT_IN_FULL;
+    if (!dcon_is_at_work(module) || module->presence.state == DCON_UNKNOWN)
+        return DCON_WAIT_IN_FULL;
+    return tries < DCON_QUICK_TRIES && (tries > 0 || !has_failed) ? DCON_WAIT_IF_SPARE
+                                                                  : DCON_WAIT_IN_FULL;
+}

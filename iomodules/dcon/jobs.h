@@ -37,6 +37,18 @@ void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at
  */
 bool dcon_jobs_ask(struct dcon_errand *errand, struct dcon_search_limits limits, nanos now);
 
+enum dcon_wait {
+    DCON_WAIT_BRIEFLY,  /* for as long as the module usually needs */
+    DCON_WAIT_IF_SPARE, /* longer, as far as the line can spare it */
+    DCON_WAIT_IN_FULL
+};
+
+/* How long the reply to ERRAND is waited for. */
+enum dcon_wait dcon_jobs_wait(const struct dcon_errand *errand);
+
+/* Its command is one that some firmware lacks, and the module has never answered it. */
+bool dcon_jobs_is_probe(const struct dcon_errand *errand);
+
 /* Makes ERRAND ask who is there instead. */
 void dcon_jobs_ask_name(struct dcon_errand *errand);
 

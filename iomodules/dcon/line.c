@@ -65,23 +65,15 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     return line->quiet_at = turn->now + dcon_wire_time(line->conf.baud, len) + DCON_FEED_SILENCE;
 }
 
-/*
- * A try that is cut short proves nothing, so only the first few at a module that has been answering
- * may be. A store always gets the time to write the EEPROM.
- */
+/* A store always gets the time to write the EEPROM. */
 static nanos least_wait(const struct dcon_line *line, const struct dcon_errand *errand)
 {
-    const struct dcon_module *module = errand->module;
-    const struct dcon_retries *retries = &module->retries;
     nanos timeout = MS(line->conf.timeout_ms);
     nanos brief = dcon_pace_brief(&line->pace, errand->request.replier, timeout);
-    bool is_early = dcon_is_at_work(module) && module->presence.state != DCON_UNKNOWN &&
-                    retries->tries < DCON_QUICK_TRIES &&
-                    (retries->tries > 0 || retries->failures[errand->request.command] == 0);
 
     if (dcon_writes_eeprom(errand->request.command))
         return brief + DCON_STORE_TIME;
-    return errand->brief || is_early ? brief : timeout;
+    return dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL ? timeout : brief;
 }
 
 static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *errand)
@@ -102,7 +94,7 @@ static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *er
         dcon_pace_is_hurried(&line->pace, errand->module, line->schedule.input_life, now);
     bool feed_waits = line->feed.safe_since || line->feed.awaits_bus;
 
-    return errand->brief || hurried || feed_waits ? now : polls_by;
+    return dcon_jobs_wait(errand) == DCON_WAIT_BRIEFLY || hurried || feed_waits ? now : polls_by;
 }
 
 /* A write needs no proof of its reply: what it has done is confirmed later anyway. */
