@@ -45,6 +45,7 @@ struct dcon_guard {
         DCON_POWER_ON_ORDERED /* by a user */
     } occasion;
     struct output_set displaced; /* by a power-on value that is being stored */
+    bool ramp_failed;            /* one has ended far from its value, in this set-up */
     struct output_set ramp;      /* where the one output that is being watched was last seen */
 };
 

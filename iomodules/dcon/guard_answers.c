@@ -1,12 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the guard learns from its requests and their answers. */
+#include <stdlib.h>
 #include <string.h>
 
 #include "iomodules/dcon/family.h"
 #include "iomodules/dcon/guard.h"
 
 enum {
-    STATUS_TRIPPED = 0x04
+    STATUS_TRIPPED = 0x04,
+    RAMP_PARTS = 50 /* a ramp ends within one such part of the span from its value */
 };
 
 bool dcon_shows_trip(const char *data)
@@ -66,13 +68,29 @@ static void take_watchdog(struct dcon_guard *guard, const char *data)
         guard->watchdog = setting >> 8 ? DCON_WATCHDOG_ON : DCON_WATCHDOG_OFF;
 }
 
-/* A ramp is over when it has arrived, or has come to rest a converter step away. */
+static bool is_far(const struct dcon_guard *guard, const struct dcon_request *request,
+                   int32_t value)
+{
+    const struct dcon_device *device = guard->device;
+    struct span span = channel_span(device->target.model, device->settings, request->item);
+
+    return llabs((long long)value - request->value) > (span.most - span.least) / RAMP_PARTS;
+}
+
+/*
+ * A ramp is over when it has arrived, or has come to rest. At rest far away, the module may have
+ * lost power, so it is driven there again. After that, it is taken to measure a loop that is open.
+ */
 static enum dcon_guard_taken take_ramp(struct dcon_guard *guard, const struct dcon_request *request,
                                        int32_t value)
 {
     bool over = value == request->value || set_holds(&guard->ramp, request->item, value);
 
     guard->ramp.known = 0;
+    if (over && !guard->ramp_failed && is_far(guard, request, value)) {
+        guard->ramp_failed = true;
+        return DCON_GUARD_MISFIT;
+    }
     if (!over)
         set_put(&guard->ramp, request->item, value);
     return over ? DCON_GUARD_TAKEN : DCON_GUARD_RAMPING;

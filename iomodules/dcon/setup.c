@@ -93,6 +93,7 @@ void dcon_setup_restart(struct dcon_setup *setup, nanos now)
     setup->guard.occasion = DCON_POWER_ON_WAITS;
     setup->guard.displaced.known = setup->guard.ramp.known = 0;
     setup->guard.safe_read = setup->guard.power_on_read = 0;
+    setup->guard.ramp_failed = false;
     setup->ready_at = now;
     enter(setup, DCON_IDENTIFY);
 }
