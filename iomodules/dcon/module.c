@@ -241,12 +241,11 @@ static bool looks_reset(const struct dcon_module *module, unsigned item, int32_t
 static void explain_wrong_output(struct dcon_module *module, nanos now)
 {
     const struct dcon_outputs *outputs = &module->outputs;
-    unsigned item = outputs->wrong_item;
 
     if (outputs->wrong_at <= module->status.corrected_at ||
-        (set_has(&outputs->wanted, item) && !set_has(&outputs->confirmed, item)))
+        outputs->wanted.known & ~outputs->confirmed.known)
         return;
-    if (!tells_of_resets(module) && looks_reset(module, item, outputs->wrong_value))
+    if (!tells_of_resets(module) && looks_reset(module, outputs->wrong_item, outputs->wrong_value))
         restore(module, EVENT_MODULE_RESET,
                 "has lost its outputs, as after a loss of power or a trip", DOUBT_HOLD_TIME, now);
     else if (!module->checks.urgent)

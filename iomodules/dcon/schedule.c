@@ -80,10 +80,9 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
         return (struct place){LAST_CHANCE, .time = ready_at};
     if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
-    if (kind->patience && waited > kind->patience)
-        return (struct place){
-            schedule->outputs_last && contest->now >= schedule->served_at[job] ? LATE_FIRST : LATE,
-            .time = schedule->served_at[job]};
+    if (kind->patience && waited > kind->patience && contest->now >= schedule->served_at[job])
+        return (struct place){schedule->outputs_last ? LATE_FIRST : LATE,
+                              .time = schedule->served_at[job]};
     if (polls && waited > contest->patience.for_upkeep)
         return (struct place){DUE_POLL, .time = ready_at};
     return (struct place){kind->rank, .time = ready_at};
@@ -203,17 +202,14 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
     schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
-/*
- * The polls' patience keeps room for proofs. Once those are under way, the slack has counted them,
- * and it must not be kept twice: the polls would be late all the time, and shut out the outputs.
- */
+/* Proofs make a scan longer. The polls would be late all the time, and shut out the outputs. */
 static struct dcon_patience patience_of(const struct dcon_schedule *schedule,
                                         const struct dcon_conf *conf, struct dcon_slack slack,
                                         nanos now)
 {
     struct dcon_patience patience = dcon_poll_patience(conf, schedule->scan);
 
-    if (slack.proofs && now + MS(conf->timeout_ms) < slack.polls_by) {
+    if (slack.proofs && now + MS(conf->timeout_ms) + schedule->scan.longest < slack.repeats_by) {
         patience.for_outputs = later(patience.for_outputs, 3 * schedule->scan.time);
         patience.for_safe = NEVER;
     }
@@ -300,8 +296,9 @@ void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_erra
 
     if (errand->job != DCON_JOB_POLL)
         schedule->other_at = now;
-    /* A store holds the line for long, so the others get as long a turn once the polls are done. */
-    if (dcon_writes_eeprom(errand->request.command))
+    /* After a store or a time-out, the others get as long a turn once the polls are done. */
+    if (dcon_writes_eeprom(errand->request.command) ||
+        (errand->job == DCON_JOB_SETUP && time >= MS(errand->module->conf->timeout_ms)))
         schedule->served_at[errand->job] = now + time + schedule->scan.time;
     if (was_away)
         charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
