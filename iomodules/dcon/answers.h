@@ -12,6 +12,7 @@ struct dcon_answer {
     nanos now;
 };
 
+/* Its last character is out at NOW. No module reads its inputs sooner. */
 void dcon_errand_sent(const struct dcon_errand *errand, nanos now);
 
 /* Returns the outcome, or DCON_MISFIT for an answer that turns out to make no sense. */

@@ -122,7 +122,7 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand, nan
         .no_news = errand->no_news,
     };
     dcon_exchange_sent(&line->exchange, line->asked_len, turn->now);
-    dcon_errand_sent(errand, turn->now);
+    dcon_errand_sent(errand, turn->now + dcon_wire_time(line->conf.baud, line->asked_len));
     dcon_schedule_sent(&line->schedule, errand, turn->now);
     line->counts.requests++;
     return line->exchange.deadline;
@@ -172,20 +172,33 @@ static bool needs_feed_first(const struct dcon_line *line, const struct dcon_err
            line->feed.fed_at < line->asked_at;
 }
 
-/* Short waits are within the room that the polls' patience leaves. */
+/* If it is sent now, after a feed, and gets no reply. */
+static nanos end_of(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
+{
+    return now + dcon_feed_time(&line->conf) + dcon_wire_time(line->conf.baud, REQUEST_CHARS) +
+           least_wait(line, errand);
+}
+
+/* Brief waits are within the room that the polls' patience leaves. */
 static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *errand,
-                       nanos polls_by, nanos now)
+                       struct dcon_slack slack, nanos now)
 {
     const struct dcon_booking *booking = &line->schedule.booking;
-    nanos least = least_wait(line, errand);
     bool is_long =
-        least >= MS(line->conf.timeout_ms) || dcon_writes_eeprom(errand->request.command);
+        dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL || dcon_writes_eeprom(errand->request.command);
 
-    return is_long && errand->job != DCON_JOB_SAFE && errand->asker != DCON_FOR_RELEASE &&
-           !(booking->module && booking->fed) &&
-           now + dcon_feed_time(&line->conf) + dcon_wire_time(line->conf.baud, REQUEST_CHARS) +
-                   least >
-               polls_by;
+    return is_long && errand->job != DCON_JOB_SAFE && !(booking->module && booking->fed) &&
+           end_of(line, errand, now) > slack.polls_by;
+}
+
+/* Where even a fresh scan leaves no room for a store and the proofs, it waits once for their end.
+ */
+static bool awaits_calm(struct dcon_line *line, const struct dcon_errand *errand,
+                        struct dcon_slack slack, nanos now)
+{
+    return errand->asker == DCON_FOR_SETUP && dcon_effect(errand->request.command) == DCON_STORES &&
+           slack.proofs && end_of(line, errand, now) > slack.repeats_by &&
+           dcon_setup_postpone(&errand->module->setup, line->late.bare_until);
 }
 
 /* Makes ERRAND what is to be sent now, which may be a poll in its place. False if there is none. */
@@ -194,13 +207,13 @@ static bool settle(struct dcon_line *line, struct dcon_errand *errand,
 {
     if (!prepare(line, errand, survey->driving, now))
         return false;
-    if (!lacks_room(line, errand, survey->slack.polls_by, now))
+    if (!lacks_room(line, errand, survey->slack, now))
         return true;
 
     struct dcon_errand poll = dcon_schedule_book(&line->schedule, line->first, errand, now);
 
     if (!poll.module)
-        return true;
+        return !awaits_calm(line, errand, survey->slack, now);
     *errand = poll;
     return prepare(line, errand, survey->driving, now);
 }

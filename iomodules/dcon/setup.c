@@ -295,6 +295,14 @@ enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,
     return DCON_SETUP_MOVES_ON;
 }
 
+bool dcon_setup_postpone(struct dcon_setup *setup, nanos until)
+{
+    if (setup->postponed)
+        return false;
+    setup->ready_at = until;
+    return setup->postponed = true;
+}
+
 void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *request, nanos now)
 {
     struct dcon_guard *guard = &setup->guard;
@@ -307,6 +315,7 @@ void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *reques
         return;
     setup->stores[request->command][request->item]++;
     setup->stored = true;
+    setup->postponed = false;
     setup->last_store = DCON_ANSWERED;
     if (setup->stage != DCON_CONFIGURE)
         return;

@@ -31,6 +31,7 @@ struct dcon_setup {
     enum dcon_stage stage;
     struct dcon_cursor cursor;
     bool stored;         /* in this stage */
+    bool postponed;      /* its next store has been put off once */
     nanos ready_at;      /* for its next request */
     nanos configured_at; /* the last store of a range or the like; 0 for none */
     nanos fresh_until;   /* it counts as just powered up */
@@ -83,6 +84,9 @@ bool dcon_setup_needs_feeding(const struct dcon_setup *setup);
 
 /* Whether output values mean at the module what the settings in force take them to mean. */
 bool dcon_setup_fits_outputs(const struct dcon_setup *setup);
+
+/* Puts its next store off until then. False if that has been done before. */
+bool dcon_setup_postpone(struct dcon_setup *setup, nanos until);
 
 /* Asking twice gives the same request, until it has been sent. */
 enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,
