@@ -68,7 +68,7 @@ nanos dcon_module_overdue_at(const struct dcon_module *module, nanos life)
 {
     const struct dcon_retries *retries = &module->retries;
     bool silent = module->status.report.state == MODULE_ONLINE &&
-                  module->presence.state != DCON_PRESENT && retries->tries >= DCON_QUICK_TRIES;
+                  module->presence.state != DCON_PRESENT && retries->tries >= DCON_URGENT_TRIES;
 
     return earlier(dcon_module_good_until(module, life),
                    silent ? retries->failed_at + life : NEVER);

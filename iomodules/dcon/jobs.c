@@ -48,7 +48,7 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
-    nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->missed_at;
+    nanos from = retries->timeouts < DCON_URGENT_TRIES ? INT64_MIN : retries->missed_at;
 
     ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
     ready_at[DCON_JOB_TRIP] = dcon_checks_trip_at(&module->checks, dcon_model(module));
@@ -92,7 +92,7 @@ static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos re
 
     if (retries->tries == 0 && dcon_model(module)->outputs > 0)
         ready_at[DCON_JOB_OUTPUT] = retries->ready_at;
-    else if (retries->tries < DCON_QUICK_TRIES && module->activity == DCON_RUNNING)
+    else if (retries->tries < DCON_URGENT_TRIES && module->activity == DCON_RUNNING)
         ready_at[DCON_JOB_RETRY] = earlier(retries->failed_at, module->inputs.ready_at);
     else
         ready_at[DCON_JOB_SETUP] = retries->ready_at;
@@ -295,6 +295,6 @@ enum dcon_wait dcon_jobs_wait(const struct dcon_errand *errand)
         return has_failed ? DCON_WAIT_BRIEFLY : DCON_WAIT_IN_FULL;
     if (!dcon_is_at_work(module) || module->presence.state == DCON_UNKNOWN)
         return DCON_WAIT_IN_FULL;
-    return tries < DCON_QUICK_TRIES && (tries > 0 || !has_failed) ? DCON_WAIT_IF_SPARE
-                                                                  : DCON_WAIT_IN_FULL;
+    return tries < DCON_URGENT_TRIES && (tries > 0 || !has_failed) ? DCON_WAIT_IF_SPARE
+                                                                   : DCON_WAIT_IN_FULL;
 }

@@ -53,7 +53,8 @@ enum dcon_job {
 };
 
 enum {
-    DCON_QUICK_TRIES = 3 /* two failures in a row prove nothing */
+    DCON_QUICK_TRIES = 3, /* two failures in a row prove nothing */
+    DCON_URGENT_TRIES = 4 /* those, and a call for its name, come before it is shown as faulty */
 };
 
 /* The failures that a module has not yet made up for. */

@@ -141,14 +141,22 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
 }
 
 /*
- * A repeat keeps its place in the queue. But when several modules have fallen silent, their repeats
- * get only the time that the others can spare.
+ * A repeat that is to outlast a burst of noise waits only while the inputs can. It keeps its place
+ * in the queue; but when several modules have fallen silent, they get only what the others can
+ * spare.
  */
-static bool loses_place(const struct contest *contest, const struct dcon_survey *survey,
-                        const struct dcon_module *module)
+static nanos repeat_time(const struct contest *contest, struct dcon_slack slack,
+                         const struct dcon_module *module, nanos queued_at)
 {
-    return contest->now > survey->slack.repeats_by &&
-           dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now);
+    nanos from =
+        earlier(module->retries.ready_at, slack.polls_by - contest->schedule->scan.longest);
+
+    if (from > contest->now)
+        return from;
+    if (contest->now > slack.repeats_by &&
+        dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now))
+        return module->retries.missed_at;
+    return queued_at;
 }
 
 static void survey_module(struct contest *contest, struct dcon_survey *survey,
@@ -158,8 +166,9 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
 
     dcon_jobs_offer(module, contest->now, ready_at);
     add_needs(survey, module);
-    if (ready_at[DCON_JOB_RETRY] != NEVER && loses_place(contest, survey, module))
-        ready_at[DCON_JOB_RETRY] = module->retries.missed_at;
+    if (ready_at[DCON_JOB_RETRY] != NEVER)
+        ready_at[DCON_JOB_RETRY] =
+            repeat_time(contest, survey->slack, module, ready_at[DCON_JOB_RETRY]);
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
@@ -229,7 +238,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
     }
-    survey.slack = dcon_slack(first, pace, late, schedule->input_life, now);
+    survey.slack = dcon_slack(first, NULL, pace, late, schedule->input_life, now);
     contest.patience = patience_of(schedule, first->conf, survey.slack, now);
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);
