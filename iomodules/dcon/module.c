@@ -252,18 +252,26 @@ static void explain_wrong_output(struct dcon_module *module, nanos now)
         dcon_status_corrected(&module->status, outputs->wrong_at);
 }
 
-/* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
+/* Two misses prove nothing (B1), and nor do three that are soon over. */
+static bool was_silent(const struct dcon_module *module, nanos now)
+{
+    const struct dcon_retries *retries = &module->retries;
+
+    return retries->tries > module->conf->retries ||
+           (retries->timeouts >= DCON_QUICK_TRIES && now > retries->failed_at + DCON_SWAP_TIME);
+}
+
+/* On a busy line, it can go unheard for so long that a hand has changed the module meanwhile. */
 static void welcome_back(struct dcon_module *module, nanos now)
 {
     const struct dcon_retries *retries = &module->retries;
-    bool long_gone = now > retries->failed_at + DCON_SWAP_TIME;
+    bool long_gone = now > retries->heard_at + DCON_SWAP_TIME;
     bool tells = tells_of_resets(module) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
         dcon_setup_back(&module->setup, now);
         begin_setup(module, now);
-    } else if (long_gone && !tells &&
-               (retries->timeouts >= DCON_QUICK_TRIES || retries->tries > module->conf->retries)) {
+    } else if (long_gone && !tells && was_silent(module, now)) {
         dcon_setup_away(&module->setup);
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped",
                 DOUBT_HOLD_TIME, now);
