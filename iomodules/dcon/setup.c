@@ -156,7 +156,9 @@ void dcon_setup_powered_up(struct dcon_setup *setup, nanos since)
     dcon_setup_away(setup);
     forget_module(setup);
     setup->fresh_until = since + FRESH_TIME;
-    /* An earlier run would have asked, so the outputs are not that run's. */
+    /* An earlier run may have driven it without ever asking, so only news of this run counts. */
+    if (!setup->secured)
+        return;
     setup->clean_at = earlier(setup->clean_at, since);
     setup->outlasted = true;
 }
