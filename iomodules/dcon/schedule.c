@@ -207,7 +207,7 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
     schedule->scan = (struct dcon_scan){0};
     for (const struct dcon_module *module = first; module; module = module->next)
         dcon_scan_add(&schedule->scan, module->conf, dcon_model(module),
-                      poll_time(module, pace) * 19 / 20);
+                      poll_time(module, pace) * 39 / 40);
     schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
@@ -280,6 +280,10 @@ void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_err
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)
 {
     schedule->served_at[errand->job] = now;
+    /* Confirmations need half of what the outputs leave, however many other kinds are late. */
+    if (errand->job != DCON_JOB_POLL && errand->job != DCON_JOB_OUTPUT &&
+        errand->job != DCON_JOB_CONFIRM)
+        schedule->served_at[DCON_JOB_CONFIRM] = 0;
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
     /* After any other job than a poll, the inputs have to be read anew for a booking. */
