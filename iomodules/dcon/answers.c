@@ -313,6 +313,8 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
 {
     struct dcon_module *module = errand->module;
 
+    if (dcon_is_at_work(module) && answer.outcome != DCON_SILENT)
+        dcon_setup_heard(&module->setup, answer.now);
     if (errand->asker == DCON_FOR_IDENTITY)
         take_name(errand, &answer);
     else if (errand->asker == DCON_FOR_SEARCH)

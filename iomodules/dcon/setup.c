@@ -125,6 +125,13 @@ void dcon_setup_port_opened(struct dcon_setup *setup, nanos now)
     setup->clean_at = model_guards_itself(model_of(setup)) ? lapse_time(setup, now) : now;
 }
 
+void dcon_setup_heard(struct dcon_setup *setup, nanos now)
+{
+    if ((!setup->secured || now < setup->clean_at) && model_guards_itself(model_of(setup)) &&
+        !setup->outlasted)
+        setup->clean_at = lapse_time(setup, now);
+}
+
 /* Its watchdog has run out while it was away, so the feed need not wait for it again. */
 void dcon_setup_back(struct dcon_setup *setup, nanos now)
 {
@@ -347,9 +354,6 @@ bool dcon_setup_take(struct dcon_setup *setup, const struct dcon_request *reques
                      nanos now)
 {
     setup->ready_at = now;
-    if ((!setup->secured || now < setup->clean_at) && model_guards_itself(model_of(setup)) &&
-        !setup->outlasted)
-        setup->clean_at = lapse_time(setup, now);
     /* After a store that has failed, the stage has begun again already. */
     if (!data && dcon_effect(request->command) == DCON_STORES)
         return true;

@@ -75,6 +75,7 @@ void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now);
 
 /* News of the module. It has powered up at some time after SINCE. */
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now);
+void dcon_setup_heard(struct dcon_setup *setup, nanos now); /* it has taken a request */
 void dcon_setup_away(struct dcon_setup *setup);
 void dcon_setup_back(struct dcon_setup *setup, nanos now);
 void dcon_setup_powered_up(struct dcon_setup *setup, nanos since);
