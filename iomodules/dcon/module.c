@@ -294,8 +294,10 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
         lose(module, now);
     else if (module->presence.state == DCON_PRESENT && before != DCON_PRESENT)
         welcome_back(module, now);
-    if (event == DCON_HEARD)
-        module->retries.tries = 0;
+    if (event != DCON_HEARD)
+        return;
+    module->retries.tries = 0;
+    module->retries.ready_at = now;
 }
 
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
