@@ -193,7 +193,10 @@ void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
     if (runs ? module->setup.guard.watchdog != DCON_WATCHDOG_ON : module->setup.stage != DCON_ARM)
         return;
     suspect(module, now);
-    module->status.restoring |= runs && time > MS(module->conf->watchdog_ms);
+    /* One that has outlasted its watchdog time is of the firmware that any request feeds. */
+    module->status.restoring |=
+        runs && time > MS(module->conf->watchdog_ms) &&
+        module->checks.guarded_at < now - time + dcon_lapse_time(module->conf);
 }
 
 /* A master's values may stay for HOLD of the set-up, which spares the plant a second glitch. */
