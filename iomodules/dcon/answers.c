@@ -18,8 +18,10 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
     module->asked_at = now;
     if (drives(errand))
         dcon_outputs_sent(&module->outputs, &errand->request);
-    if (module->presence.state == DCON_PRESENT)
+    if (module->presence.state == DCON_PRESENT) {
+        module->retries.asked = errand->request;
         module->retries.asked_at = now;
+    }
     if (module->activity == DCON_AWAY && errand->asker != DCON_FOR_RELEASE)
         dcon_search_sent(&module->search, errand->job == DCON_JOB_SEARCH && !errand->brief, now);
     if (for_setup)
@@ -215,6 +217,14 @@ static void forgive_read_back(struct dcon_module *module, unsigned item)
         module->retries.failures[request.command] = 0;
 }
 
+/* The answer to a repeat may be the late one to the first write, which had another value. */
+static bool is_as_first_asked(const struct dcon_errand *errand)
+{
+    const struct dcon_request *first = &errand->module->retries.asked;
+
+    return first->item == errand->request.item && first->value == errand->request.value;
+}
+
 static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;
@@ -225,7 +235,7 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
     if (was_repeat && module->activity == DCON_RUNNING)
         dcon_module_witness(module, DCON_HEARD, answer->now);
     dcon_status_done(&module->status, errand->request.command);
-    if (drives(errand)) {
+    if (drives(errand) && is_as_first_asked(errand)) {
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
         forgive_read_back(module, errand->request.item);
     }

@@ -63,7 +63,8 @@ struct dcon_retries {
     unsigned tries;        /* that have failed in a row, also those cut short */
     unsigned timeouts;     /* full ones since its last piece of work */
     enum dcon_job repeats; /* the job that the next try is; DCON_JOB_RETRY for asking its name */
-    nanos asked_at;        /* the first request that has failed */
+    struct dcon_request asked; /* the first request that has failed */
+    nanos asked_at;
     nanos heard_at;
     nanos failed_at; /* the first in the present run of misses */
     nanos missed_at; /* the last */
