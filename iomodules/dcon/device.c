@@ -55,6 +55,13 @@ bool dcon_device_request(struct dcon_request *request, const struct dcon_device 
     return need == NEEDED || device->support[command] != DCON_LACKING;
 }
 
+void dcon_device_probe_again(struct dcon_device *device)
+{
+    for (size_t i = 0; i < COUNT(device->support); i++)
+        if (device->support[i] == DCON_LACKING)
+            device->support[i] = DCON_UNTRIED;
+}
+
 bool dcon_walk(const struct dcon_device *device, const struct dcon_step *steps,
                struct dcon_cursor *cursor, struct dcon_request *request)
 {

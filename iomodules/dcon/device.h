@@ -145,6 +145,9 @@ unsigned dcon_repeats(const struct model *model, enum dcon_repeat repeat);
 bool dcon_device_request(struct dcon_request *request, const struct dcon_device *device,
                          enum dcon_command command, unsigned item, enum dcon_need need);
 
+/* Lost replies look like the lack of a command, so those that it seems to lack are tried anew. */
+void dcon_device_probe_again(struct dcon_device *device);
+
 /* Moves CURSOR to the next step that has a request. False, with CURSOR rewound, after the last. */
 bool dcon_walk(const struct dcon_device *device, const struct dcon_step *steps,
                struct dcon_cursor *cursor, struct dcon_request *request);

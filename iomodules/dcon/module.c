@@ -31,6 +31,7 @@ static void begin_setup(struct dcon_module *module, nanos now)
 static void start_over(struct dcon_module *module, nanos now)
 {
     begin_setup(module, now);
+    dcon_device_probe_again(&module->device);
     module->presence = dcon_presence_after(module->presence, DCON_DOUBTED, module->conf->retries);
 }
 
