@@ -87,19 +87,21 @@ static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *e
  * there time to lose while the feed waits, be it for safe values or for the bus thread.
  */
 static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
-                      nanos polls_by, nanos now)
+                      const struct dcon_survey *survey, nanos now)
 {
-    bool hurried =
-        errand->module->activity == DCON_RUNNING &&
-        dcon_pace_is_hurried(&line->pace, errand->module, line->schedule.input_life, now);
+    const struct dcon_module *module = errand->module;
+    bool hurried = module->activity == DCON_RUNNING &&
+                   dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now);
     bool feed_waits = line->feed.safe_since || line->feed.awaits_bus;
 
-    return dcon_jobs_wait(errand) == DCON_WAIT_BRIEFLY || hurried || feed_waits ? now : polls_by;
+    if (dcon_jobs_wait(errand) == DCON_WAIT_BRIEFLY || hurried || feed_waits)
+        return now;
+    return earlier(survey->slack.polls_by, module->retries.tries > 0 ? survey->confirm_by : NEVER);
 }
 
 /* A write needs no proof of its reply: what it has done is confirmed later anyway. */
-static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand, nanos polls_by,
-                         struct field_turn *turn)
+static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
+                         const struct dcon_survey *survey, struct field_turn *turn)
 {
     const struct dcon_target *target = &errand->module->device.target;
 
@@ -117,7 +119,7 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand, nan
         .format = turn->format,
         .timeout = full_wait(line, errand),
         .least = least_wait(line, errand),
-        .cut_at = cut_time(line, errand, polls_by, turn->now),
+        .cut_at = cut_time(line, errand, survey, turn->now),
         .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
         .no_news = errand->no_news,
     };
@@ -241,7 +243,7 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
         if (!settle(line, &errand, &survey, turn->now))
             continue;
         if (!needs_feed_first(line, &errand))
-            return send_errand(line, &errand, survey.slack.polls_by, turn);
+            return send_errand(line, &errand, &survey, turn);
         dcon_schedule_promise(&line->schedule, &errand, turn->now);
         return send_feed(line, turn);
     }

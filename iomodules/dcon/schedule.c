@@ -169,6 +169,9 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
     if (ready_at[DCON_JOB_RETRY] != NEVER)
         ready_at[DCON_JOB_RETRY] =
             repeat_time(contest, survey->slack, module, ready_at[DCON_JOB_RETRY]);
+    if (ready_at[DCON_JOB_CONFIRM] != NEVER)
+        survey->confirm_by = earlier(survey->confirm_by,
+                                     ready_at[DCON_JOB_CONFIRM] + kinds[DCON_JOB_CONFIRM].patience);
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
@@ -218,7 +221,7 @@ static struct dcon_patience patience_of(const struct dcon_schedule *schedule,
 {
     struct dcon_patience patience = dcon_poll_patience(conf, schedule->scan);
 
-    if (slack.proofs && now + MS(conf->timeout_ms) + schedule->scan.longest < slack.repeats_by) {
+    if (slack.proofs && now + 2 * schedule->scan.longest < slack.repeats_by) {
         patience.for_outputs = later(patience.for_outputs, 3 * schedule->scan.time);
         patience.for_safe = NEVER;
     }
@@ -229,7 +232,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
                                         const struct dcon_pace *pace, const struct dcon_late *late,
                                         struct dcon_feeding feeding, nanos now)
 {
-    struct dcon_survey survey = {.due = NEVER};
+    struct dcon_survey survey = {.confirm_by = NEVER, .due = NEVER};
     struct contest contest = {schedule, now, .pace = pace, .best.rank = NONE};
 
     schedule->any_at_work = false;

@@ -45,7 +45,8 @@ struct dcon_survey {
     struct dcon_module *module; /* NULL if no job is ready */
     enum dcon_job job;
     struct dcon_slack slack;
-    nanos due; /* when another job will be ready */
+    nanos confirm_by; /* the earliest deadline for confirming an output */
+    nanos due;        /* when another job will be ready */
     struct dcon_feed_needs needs;
     bool driving; /* some output follows a master */
     bool owes_outputs;
