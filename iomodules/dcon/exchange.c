@@ -53,7 +53,7 @@ static bool needs_proof(const struct dcon_exchange *exchange, const char *reply,
     bool is_news =
         exchange->held != DCON_ANSWERED || text_hash(exchange->data) != exchange->no_news;
 
-    return exchange->late && is_bare && is_news &&
+    return now < exchange->trusted_from && is_bare && is_news &&
            dcon_late_could_be(exchange->late, reply, exchange->replier, now);
 }
 

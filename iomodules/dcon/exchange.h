@@ -30,10 +30,11 @@ struct dcon_exchange {
     struct dcon_shape shape;
     bool checksum;
     struct line_format format;
-    nanos timeout;                /* for the reply to start, and between its characters */
-    nanos least, cut_at;          /* a wait that has lasted the one ends at the other */
-    const struct dcon_late *late; /* NULL if no reply is to be held back */
-    uint64_t no_news;             /* the hash of the data that the module gave last time, or 0 */
+    nanos timeout;       /* for the reply to start, and between its characters */
+    nanos least, cut_at; /* a wait that has lasted the one ends at the other */
+    const struct dcon_late *late;
+    nanos trusted_from; /* no reply that ends later is held back */
+    uint64_t no_news;   /* the hash of the data that the module gave last time, or 0 */
 
     /* To the caller. */
     enum dcon_outcome outcome;

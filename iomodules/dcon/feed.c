@@ -54,6 +54,11 @@ nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf
     return feed->allowed && feed->fed_at ? feed->fed_at + MS(conf->watchdog_ms) / 3 : NEVER;
 }
 
+nanos dcon_feed_pressing_at(const struct dcon_feed *feed, const struct dcon_conf *conf)
+{
+    return feed->safe_since || feed->awaits_bus ? feed->fed_at + MS(conf->watchdog_ms) / 2 : NEVER;
+}
+
 bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now)
 {
     return !feed->fed_at || now - feed->fed_at > MS(conf->watchdog_ms) * 19 / 20;

@@ -82,24 +82,32 @@ static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *e
            (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
 }
 
-/*
- * While several modules are missing, more may be, and the slack is saved for their repeats. Nor is
- * there time to lose while the feed waits, be it for safe values or for the bus thread.
- */
+/* While several modules are missing, more may be, and the slack is saved for their repeats. */
 static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
                       const struct dcon_survey *survey, nanos now)
 {
     const struct dcon_module *module = errand->module;
     bool hurried = module->activity == DCON_RUNNING &&
                    dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now);
-    bool feed_waits = line->feed.safe_since || line->feed.awaits_bus;
+    nanos time = earlier(survey->slack.polls_by, dcon_feed_pressing_at(&line->feed, &line->conf));
 
-    if (dcon_jobs_wait(errand) == DCON_WAIT_BRIEFLY || hurried || feed_waits)
+    if (dcon_jobs_wait(errand) == DCON_WAIT_BRIEFLY || hurried)
         return now;
-    return earlier(survey->slack.polls_by, module->retries.tries > 0 ? survey->confirm_by : NEVER);
+    return module->retries.tries > 0 ? earlier(time, survey->confirm_by) : time;
 }
 
-/* A write needs no proof of its reply: what it has done is confirmed later anyway. */
+/*
+ * A write is confirmed later anyway, so its reply needs proof only if it is too early to be its
+ * own. A late reply at the right time would collide with that.
+ */
+static nanos trust_time(const struct dcon_line *line, const struct dcon_errand *errand)
+{
+    if (dcon_effect(errand->request.command) != DCON_DRIVES)
+        return NEVER;
+    return line->asked_at + dcon_wire_time(line->conf.baud, line->asked_len) +
+           dcon_pace_delay(&line->pace, errand->request.replier);
+}
+
 static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
                          const struct dcon_survey *survey, struct field_turn *turn)
 {
@@ -120,7 +128,8 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .timeout = full_wait(line, errand),
         .least = least_wait(line, errand),
         .cut_at = cut_time(line, errand, survey, turn->now),
-        .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
+        .late = &line->late,
+        .trusted_from = trust_time(line, errand),
         .no_news = errand->no_news,
     };
     dcon_exchange_sent(&line->exchange, line->asked_len, turn->now);
