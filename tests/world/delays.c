@@ -49,15 +49,14 @@ static _Noreturn void fail_wait(enum law law, const struct slot *slot, unsigned 
 
 /*
  * B3, and the time-outs that the gateway could not have foreseen. No bound names a time for a value
- * that has only changed, so that one also waits for all that faults have taken from the line. B5
- * needs up to half of any time for the polls, so that counts twice.
+ * that has only changed, so that one also waits for all that faults have taken from the line.
  */
 static nanos confirm_time(const struct slot *slot, const struct terminal *terminal)
 {
     const struct line *line = slot->line;
 
     if (!terminal->misheard)
-        return line->figures.confirm_time + 2 * (traffic_waste(line) - terminal->waste);
+        return line->figures.confirm_time + traffic_waste(line) - terminal->waste;
     return line->figures.confirm_time +
            (line->surprises - terminal->surprises) * line->figures.exchange;
 }

@@ -161,11 +161,10 @@ static void intrude_in_gap(struct slot *slot, nanos until)
 
 static void intrude_now(struct slot *slot, nanos until)
 {
-    if (cable_intrude(slot->line, slot, until))
-        excuse_inputs(slot->line, until);
+    cable_intrude(slot->line, slot, until);
 }
 
-/* It does not listen before it speaks, and the line time that it takes is lost to the inputs. */
+/* It does not listen before it speaks. */
 static void poll_blindly(struct slot *slot, nanos until)
 {
     nanos gap = between(MS(100), MS(1000));

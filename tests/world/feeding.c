@@ -47,14 +47,13 @@ void feeding_note_feed(struct line *line, bool bus_alive, nanos end)
 /*
  * B2: outputs may go safe only if the age of the last ~**, the pause and one exchange reach the
  * watchdog time. A bus thread that hangs alone is no pause, and rule 3 applies as soon as it shows.
- * After any pause the inputs may be overdue.
  */
 void feeding_note_pause(struct line *line, nanos until, bool bus_alone)
 {
     nanos fed_at = later(line->fed_at, world.now - line->watchdog / 3 - one_exchange(line));
     bool lapses = bus_alone || until + one_exchange(line) >= fed_at + line->watchdog;
 
-    line->paused_until = later(line->paused_until, until);
+    traffic_note_pause(line, until);
     line->renewed_at = later(line->renewed_at, until);
     EACH_SLOT (slot) {
         if (slot->line != line)
@@ -62,10 +61,8 @@ void feeding_note_pause(struct line *line, nanos until, bool bus_alone)
         if (slot->health.standing < RELEASED && must_follow(slot->station) &&
             has_live_output(slot) && (bus_alone || !lapses))
             put_to_test(bus_alone ? RULE_3 : B2);
-        excuse(slot, lapses && slot->items ? RELEASED : DOUBTED, until);
-        /* It was silent before, so a hand may have changed it meanwhile. */
-        if (slot->dealings.missing && !tells_of_resets(slot) && until - world.now >= MS(1000))
-            excuse(slot, TROUBLED, until);
+        if (lapses && slot->items)
+            excuse(slot, RELEASED, until);
     }
 }
 
@@ -83,6 +80,7 @@ void feeding_note_contracts(struct line *line)
     if (line->safe_since != NEVER)
         return;
     line->safe_since = world.now;
+    line->waste_when_safe = traffic_waste(line);
     line->needs_food_since = NEVER;
     EACH_SLOT (slot)
         live = live || (slot->line == line && is_guarded(slot) && has_live_output(slot));
@@ -95,21 +93,36 @@ void feeding_note_contracts(struct line *line)
         put_to_test(B4);
 }
 
+/* The gateway cannot know that its safe values have arrived, or whether it has a watchdog. */
+static bool has_doubtful_output(const struct line *line, nanos since)
+{
+    EACH_SLOT (slot)
+        if (slot->line == line && can_guard(slot) &&
+            (slot->health.standing == TROUBLED ||
+             (slot->dealings.missed_at >= since && slot->dealings.misses > HARMLESS_MISSES)))
+            return true;
+    return false;
+}
+
 /*
- * B4 lets the feeding stop while the last station goes safe, if the safe
- * values might not all be written before a ~** is needed: the line is slow, or not all is well on
- * it.
+ * B4 stops the feeding while the last station goes safe, and ~** reaches all modules or none. So
+ * they may trip if the safe values cannot all be confirmed before a ~** is needed: faults have left
+ * the line too little time, or a module with outputs is in trouble.
  */
 static void note_starving(struct line *line)
 {
     nanos since =
         later(later(line->safe_since, line->live_at), later(line->unaware_until, line->hung_until));
-    nanos unwell_at = later(later(line->troubled_at, line->disturbed_until), line->paused_until);
-    bool slow = line->figures.safe_time + line->watchdog / 3 >= line->watchdog;
 
-    if (line->safe_since != NEVER &&
-        world.now <= since + line->watchdog + line->figures.safe_time &&
-        (slow || unwell_at >= since - line->watchdog))
+    if (line->safe_since == NEVER || world.now > since + line->watchdog + line->figures.safe_time)
+        return;
+
+    nanos time = line->figures.safe_time + traffic_waste(line) - line->waste_when_safe +
+                 one_exchange(line) - line->figures.exchange;
+
+    if (time + line->watchdog / 3 >= line->watchdog ||
+        has_doubtful_output(line, line->safe_since) ||
+        later(line->disturbed_until, line->paused_until) >= since - line->watchdog)
         line->starved_until = world.now + one_exchange(line);
 }
 

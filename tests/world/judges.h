@@ -76,6 +76,7 @@ void traffic_reset(struct line *line);
 void traffic_send(struct line *line, const char *request, nanos end);
 void traffic_spoil(struct line *line, bool reply_only);
 void traffic_add_stray(struct line *line, nanos start, nanos end, const struct sim_module *late);
+void traffic_note_pause(struct line *line, nanos until);
 void traffic_note_store(struct line *line);
 void traffic_watch(struct line *line);
 bool traffic_is_for(const struct exchange *exchange, const struct slot *slot);

@@ -97,7 +97,7 @@ struct dealings {
     bool deaf;        /* it may have missed a command since it was last sound */
     bool misled;      /* another module's late reply has stood in for its own; see traffic.c */
     unsigned asks;    /* requests since it was pulled out */
-    nanos missed_at, asked_at, lost_at;
+    nanos silent_since, missed_at, asked_at, lost_at;
     nanos gone_since;   /* it was lost then, and has not taken a master's value since; else 0 */
     nanos busy_until;   /* with a late reply */
     uint8_t asked[256]; /* how often, by the hash of each kind of request, since this time: */
@@ -246,9 +246,11 @@ struct line {
 
     nanos fed_at, needs_food_since;
     nanos safe_since; /* no station on it follows a master; else NEVER */
+    nanos waste_when_safe;
     nanos starved_until;
     nanos live_at; /* when a guarded module last held, or may have got back, a master's outputs */
     nanos unaware_until; /* the field thread cannot know what the telegrams ask for */
+    nanos pause;         /* the time of all those that fall into the life of one reading */
     nanos paused_until, renewed_at, troubled_at;
     nanos set_up_at; /* the last step of a healthy set-up; see diagnosis.c */
 };

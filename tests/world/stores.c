@@ -100,10 +100,17 @@ static bool is_hidden(const struct slot *slot, const char *setting)
     return slot->spoiled_reads > HARMLESS_MISSES || is_never_shown(slot, setting);
 }
 
-/* The power has failed between a write and its store, which then takes the power-on value. */
+/*
+ * ~AA5 and $AA4 name no value, but store what the terminals hold. If the power has failed between a
+ * write and such a store, it takes the power-on value, and no request in between could rule that
+ * out.
+ */
 static bool has_just_woken(const struct slot *slot)
 {
-    return slot->dealings.asks <= slot->items;
+    const char *request = slot->line->heard;
+    bool takes_terminals = request[3] == (request[0] == '~' ? '5' : '4');
+
+    return takes_terminals && slot->dealings.asks <= slot->items;
 }
 
 static void judge_values(const struct slot *slot)

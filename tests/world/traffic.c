@@ -10,8 +10,9 @@
 
 #include "tests/world/judges.h"
 
-enum {
+#define QUICKEST_SWAP MS(2000)
 
+enum {
     SPARE_TIME_OUTS = 3 /* B5 */
 };
 
@@ -44,6 +45,12 @@ static bool asks_name(const struct exchange *exchange)
     return asks(exchange, "$M") || asks(exchange, "$T");
 }
 
+/* Not every firmware has ~AAD, so its lost replies look like its lack. */
+static bool asks_byte_order(const struct exchange *exchange, const struct slot *slot)
+{
+    return asks(exchange, "~D") && !slot->module->unit;
+}
+
 static nanos longest_wait(const struct line *line)
 {
     return line->figures.exchange + LONGEST_STORE;
@@ -57,6 +64,12 @@ static nanos time_taken(const struct line *line)
 nanos traffic_waste(const struct line *line)
 {
     return line->waste + (line->exchange.wasted ? time_taken(line) : 0);
+}
+
+/* What B5 leaves of a reading's life beside two healthy scans: three time-outs, or more. */
+static nanos spare_time(const struct line *line)
+{
+    return line->figures.input_age - 2 * line->figures.input_scan;
 }
 
 static void note_loss(struct slot *lost)
@@ -74,9 +87,20 @@ static void note_loss(struct slot *lost)
 }
 
 /*
- * A third miss may leave the inputs overdue, and after RETRIES repeats the module is lost. Misses
- * with good replies between them count together while they fall within the age of one reading, or
- * while those replies are only names.
+ * B1 ends with the third miss. But the repeat that tells a loss from a glitch needs its time-out,
+ * and B5 forces a diagnosis only if the reading cannot outlast that and a scan.
+ */
+static void note_doubt(struct slot *slot)
+{
+    const struct line *line = slot->line;
+
+    if ((1 + RETRIES) * line->figures.exchange > spare_time(line))
+        excuse(slot, DOUBTED, world.now);
+}
+
+/*
+ * After RETRIES repeats the module is lost. Misses with good replies between them count together
+ * while they fall within the age of one reading, or while those replies are only names.
  */
 static void note_miss(struct slot *slot)
 {
@@ -84,12 +108,14 @@ static void note_miss(struct slot *slot)
 
     if (!dealings->owing && world.now > dealings->missed_at + slot->line->figures.input_age)
         dealings->misses = 0;
+    if (dealings->misses == 0)
+        dealings->silent_since = slot->line->exchange.sent_at;
     dealings->missing = dealings->owing = true;
     dealings->missed_at = world.now;
     if (++dealings->misses > RETRIES)
         note_loss(slot);
     else if (dealings->misses > HARMLESS_MISSES)
-        excuse(slot, DOUBTED, world.now);
+        note_doubt(slot);
 }
 
 /*
@@ -108,10 +134,26 @@ static void weigh_losses(const struct line *line)
         lost += line->disturbances * (char_times(line, sizeof("@01")) + line->timeout);
     if (world.now < line->stored_at + age)
         lost += line->sim.conf.store_time;
+    if (world.now < line->paused_until + age)
+        lost += line->pause;
     if (world.now < line->named_at + age)
         lost += line->figures.input_scan;
-    if (lost > SPARE_TIME_OUTS * line->timeout)
+    if (lost > spare_time(line))
         excuse_inputs(line, world.now);
+}
+
+/*
+ * Nothing is read during a pause. It may come on top of the three time-outs that B5 grants, and
+ * forces a diagnosis if they use up the spare time together.
+ */
+void traffic_note_pause(struct line *line, nanos until)
+{
+    line->pause = (world.now < line->paused_until + line->figures.input_age ? line->pause : 0) +
+                  until - world.now;
+    line->paused_until = later(line->paused_until, until);
+    if (line->pause + SPARE_TIME_OUTS * line->figures.exchange > spare_time(line))
+        excuse_inputs(line, until);
+    weigh_losses(line);
 }
 
 void traffic_note_store(struct line *line)
@@ -155,8 +197,7 @@ static void spoil(struct line *line, bool reply_only)
             slot->spoiled_stores++;
         else if (slot->health.standing == TROUBLED)
             slot->spoiled_reads += asks(exchange, "~2") || asks(exchange, "~4") ||
-                                   asks(exchange, "$6") || asks(exchange, "$F") ||
-                                   asks(exchange, "~D"); /* these two tell the byte order */
+                                   asks(exchange, "$6") || asks_byte_order(exchange, slot);
         note_miss(slot);
     }
     if (!exchange->spoiled && (first || disturbed || passing))
@@ -199,6 +240,19 @@ static void close_dealings(const struct exchange *exchange, struct slot *slot)
         dealings->lost_at = world.now;
 }
 
+/*
+ * A pause has drawn its misses out for so long that a hand may have changed it. Without $AA5 only a
+ * set-up can show that its watchdog is still armed (rule 3).
+ */
+static bool may_be_swapped(const struct slot *slot)
+{
+    const struct dealings *dealings = &slot->dealings;
+
+    return !tells_of_resets(slot) && dealings->missing && dealings->misses > HARMLESS_MISSES &&
+           slot->line->paused_until > dealings->silent_since &&
+           world.now + slot->line->figures.exchange > dealings->silent_since + QUICKEST_SWAP;
+}
+
 static void open_dealings(struct line *line, struct slot *slot)
 {
     struct exchange *exchange = &line->exchange;
@@ -208,6 +262,8 @@ static void open_dealings(struct line *line, struct slot *slot)
         slot->dealings.was_sound = slot->health.standing == SOUND;
     slot->dealings.asked_at = exchange->out_at;
     slot->dealings.asks++;
+    if (may_be_swapped(slot))
+        excuse(slot, TROUBLED, world.now);
     exchange->wasted = exchange->wasted || slot->health.standing == TROUBLED;
     exchange->unheard = is_mute(slot);
     if ((exchange->unheard && faults->drop != SIM_ALWAYS) || line->sim.cut ||
