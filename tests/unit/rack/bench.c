@@ -101,13 +101,6 @@ static void take_turn(void)
     vrack.line.host_baud = turn->format.baud;
     if (turn->send_len > 0 && turn->port_open)
         sim_line_write(&vrack.line, vrack.now, turn->send, turn->send_len);
-    if (getenv("TR")) {
-        if (input.len)
-            fprintf(stderr, "      < %.*s\n", (int)input.len, (char *)bytes);
-        if (turn->send_len)
-            fprintf(stderr, "%.1f > %.*s\n", (double)vrack.now / 1e6, (int)turn->send_len - 1,
-                    (char *)turn->send);
-    } // TRACE
     read_events();
 }
 

@@ -99,3 +99,94 @@ Test(rack_going_safe, a_rack_that_can_be_written_in_time_does_not_trip)
     vrack_run(MS(3000));
     cr_assert(MODULE(1)->counts.trips == 0 && MODULE(2)->counts.trips == 0);
 }
+
+Test(rack_going_safe, firmware_that_any_request_feeds_is_left_to_trip_if_it_refuses)
+{
+    for (nanos phase = 0; phase < MS(1000); phase += MS(250)) {
+        vrack_build(.keys = LOCAL, SLOTS("i-87064", "i-87064"));
+        MODULE(1)->switches[SIM_POLLING_FEEDS] = true;
+        vrack_connect();
+        vrack_put(1, "A5");
+        vrack_run(phase);
+        MODULE(1)->faults.refuse = SIM_ALWAYS;
+        vrack_control(CLEAR_DATA);
+        WITHIN(MS(1300), MODULE(1)->digital_out == 0);
+    }
+}
+
+Test(rack_going_safe, two_lost_replies_to_safe_values_trip_nothing_with_a_long_time_out)
+{
+    vrack_start(.keys = LOCAL, .port = "timeout_ms = 500;", SLOTS("i-87024"));
+    vrack_put(1, "1388 1388 1388 1388");
+    MODULE(1)->faults.drop = 2;
+    vrack_control(CLEAR_DATA);
+    vrack_run(MS(3000));
+    cr_assert(all_are_at(1, 0) && MODULE(1)->counts.trips == 0);
+}
+
+Test(rack_going_safe, a_module_that_was_lost_just_before_trips_no_neighbour)
+{
+    vrack_start(.keys = LOCAL, .port = "module_watchdog_ms = 3000;", SLOTS("i-87064", "i-87064"));
+    vrack_put(2, "A5");
+    sim_unplug(MODULE(2));
+    vrack_put(2, "5A");
+    WITHIN(MS(1000), vrack_has_fault());
+    vrack_control(CLEAR_DATA);
+    vrack_run(MS(5000));
+    cr_assert_eq(MODULE(1)->counts.trips, 0);
+}
+
+Test(rack_going_safe, feeding_goes_on_for_a_station_that_has_only_inputs)
+{
+    vrack_start(.keys = LOCAL, .twin = true, SLOTS("i-87064", "i-87064", "i-87053"));
+    vrack_put(2, "A5");
+    vrack.station = &vrack.stations[1];
+    vrack_connect();
+    vrack.station = &vrack.stations[0];
+    sim_unplug(MODULE(2));
+    vrack_control(CLEAR_DATA);
+    vrack_run(MS(3000));
+    cr_assert_eq(MODULE(1)->counts.trips, 0);
+}
+
+static bool was_reported;
+
+static void note_first_slot(void)
+{
+    const uint8_t *blocks = vrack_diag().data + 6;
+
+    was_reported = was_reported || blocks[(blocks[0] & 0x3F) + 4] & 3;
+}
+
+Test(rack_going_safe, a_neighbour_that_has_not_tripped_meanwhile_is_not_reported)
+{
+    vrack_build(.keys = LOCAL, .port = "timeout_ms = 300;", SLOTS("i-87064", "i-87064"));
+    MODULE(1)->switches[SIM_POLLING_FEEDS] = true;
+    vrack_connect();
+    vrack_put(2, "A5");
+    vrack_run(MS(1000));
+    MODULE(2)->faults.drop = SIM_ALWAYS;
+    vrack_control(CLEAR_DATA);
+    vrack_run(MS(100));
+    vrack.watch = note_first_slot;
+    vrack_run(MS(6000));
+    cr_assert(MODULE(1)->counts.trips == 0 && !was_reported);
+}
+
+/* Slot 1's late reply ends the exchange with slot 2 early, and slot 2 misses the next request. */
+Test(rack_going_safe, a_late_acknowledgement_does_not_pass_for_that_of_a_safe_value)
+{
+    for (nanos late_by = MS(50); late_by < MS(100); late_by += US(500)) {
+        vrack_about("late by %lld us", (long long)late_by / US(1));
+        vrack_start(.keys = LOCAL, SLOTS("i-87064", "i-87024"));
+        vrack.line.conf.turnaround = MS(4);
+        vrack_run(MS(60000));
+        vrack_put(1, "A5");
+        vrack_put(2, "1388 1388 1388 1388");
+        MODULE(1)->faults = (struct sim_faults){.late = 1, .late_by = late_by};
+        vrack_control(CLEAR_DATA);
+        vrack_run(MS(600));
+        for (unsigned i = 0; i < 4; i++)
+            MUST(about(MODULE(2)->analog_out[i], 0));
+    }
+}

@@ -131,3 +131,28 @@ Test(rack_pauses, outputs_that_went_safe_for_a_hung_bus_thread_give_a_diagnosis_
         expect_word_of_it(lines);
     }
 }
+
+Test(rack_pauses, the_log_names_the_pause_as_the_cause_of_the_trip)
+{
+    start("i-87055", "A5");
+    pause_for(MS(1500), 0);
+    WITHIN(MS(1000), vrack_logged("host watchdog, as dpslaved was held up for 150") == 1);
+    vrack_run(MS(3000));
+    sim_trip(MODULE(1));
+    WITHIN(MS(3000), vrack_logged("host watchdog; setting it up again") == 1);
+}
+
+Test(rack_pauses, a_lost_reply_after_a_pause_does_not_hold_up_the_feed)
+{
+    vrack_start(.keys = LOCAL, .port = "timeout_ms = 500;", SLOTS("i-87055"));
+    lengthen_masters_watchdog();
+    vrack_put(1, "A5");
+    vrack.now += MS(600);
+    sim_line_advance(&vrack.line, vrack.now);
+    MODULE(1)->faults.drop = 1;
+    vrack.turn.bus_alive = false;
+    vrack_run(MS(5));
+    vrack.turn.bus_alive = true;
+    vrack_run(MS(1500));
+    cr_assert_eq(MODULE(1)->counts.trips, 0);
+}

@@ -1,0 +1,205 @@
+/* SPDX-License-Identifier: GPL-3.0-or-later */
+/* Rules 3, 4, 5 and 9: nothing is taken on trust from a module that may have changed. */
+#include "tests/unit/rack/bench.h"
+
+RACK_SUITE(rack_swaps);
+
+static const char *trigger;
+static unsigned triggers_left;
+static void (*action)(void);
+
+static void on_request(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    if (triggers_left > 0 && strncmp(request, trigger, strlen(trigger)) == 0 &&
+        --triggers_left == 0)
+        action();
+}
+
+/* ACT comes just before the modules hear the COUNTth request that starts with REQUEST. */
+static void at_request(const char *request, unsigned count, void (*act)(void))
+{
+    trigger = request;
+    triggers_left = count;
+    action = act;
+    vrack.line.on_request = on_request;
+}
+
+static void plug_in_wrong_model(void)
+{
+    sim_replace(MODULE(1), "i-87065");
+    MODULE(1)->counts.output_commands = 0;
+}
+
+Test(rack_swaps, a_wrong_module_that_answers_the_last_repeat_gets_no_safe_value)
+{
+    vrack_start(.keys = LOCAL, SLOTS("i-87064"));
+    vrack_put(1, "A5");
+    sim_unplug(MODULE(1));
+    at_request("$0AM", 1, plug_in_wrong_model);
+    vrack_run(MS(5000));
+    cr_assert(triggers_left == 0 && MODULE(1)->counts.output_commands == 0);
+}
+
+static void change_outputs(void)
+{
+    for (size_t i = 0; i < vrack.station->project.slave.output_len / 2; i++)
+        put_number(vrack.station->outputs + 2 * i, 2, false, (uint32_t)(vrack.now / MS(10) % 9000));
+}
+
+static nanos last_name_at, longest_gap;
+
+static void time_blind_writes(void *context, const char *request, nanos end)
+{
+    (void)context;
+    if (strcmp(request, "$0AM") == 0)
+        last_name_at = end;
+    else if (last_name_at && strcmp(request, "#0A0+00.000") == 0)
+        longest_gap = later(longest_gap, end - last_name_at);
+}
+
+Test(rack_swaps, a_lost_modules_safe_values_do_not_wait_until_it_may_have_been_swapped)
+{
+    struct vrack_plan plan = {.keys = LOCAL, .baud = 9600};
+
+    for (size_t i = 0; i < 28; i++)
+        plan.slots[i] = "i-87024";
+    vrack_make(&plan);
+    vrack_connect();
+    vrack.watch = change_outputs;
+    vrack_run(MS(6000));
+    sim_unplug(MODULE(1));
+    vrack.line.on_request = time_blind_writes;
+    vrack_run(MS(15000));
+    cr_assert(longest_gap > 0 && longest_gap < MS(500), "%lld ms", (long long)longest_gap / MS(1));
+}
+
+static void is_armed_when_driven(void)
+{
+    MUST(MODULE(1)->digital_out == 0 || MODULE(1)->eeprom.watchdog_on);
+}
+
+static void plug_in_new_module(void)
+{
+    sim_replace(MODULE(1), "i-87064");
+}
+
+Test(rack_swaps, a_module_that_was_swapped_while_nothing_was_asked_is_set_up_first)
+{
+    vrack_start(.keys = LOCAL, .port = "module_watchdog_ms = 3000;", SLOTS("i-87064"));
+    vrack_put(1, "A5");
+    vrack_run(MS(3000));
+    sim_unplug(MODULE(1));
+    vrack.now += MS(2100);
+    at_request("$0AM", 1, plug_in_new_module);
+    vrack.watch = is_armed_when_driven;
+    vrack.station->outputs[0] = 0x5A;
+    vrack_connect();
+    WITHIN(MS(5000), MODULE(1)->digital_out == 0x5A);
+}
+
+static void drive_and_restart(void)
+{
+    vrack_connect();
+    vrack_put(1, "1388 1388 1388 1388");
+    MUST(about(MODULE(1)->analog_out[3], 5));
+    vrack_restart();
+}
+
+static void no_feed_while_driven(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    MUST(strcmp(request, "~**") != 0 || !about(MODULE(1)->analog_out[3], 5));
+}
+
+Test(rack_swaps, a_power_up_that_the_last_run_never_read_does_not_start_the_feed)
+{
+    vrack_build(.keys = LOCAL, SLOTS("i-87024", "i-87064"));
+    drive_and_restart();
+    MODULE(1)->was_reset = true;
+    vrack.line.on_request = no_feed_while_driven;
+    WITHIN(MS(2000), about(MODULE(1)->analog_out[3], 0));
+}
+
+Test(rack_swaps, parameters_that_come_amid_the_wait_for_a_watchdog_do_not_shorten_it)
+{
+    for (nanos delay = MS(900); delay < MS(1100); delay += MS(10)) {
+        vrack_about("after %lld ms", (long long)delay / MS(1));
+        vrack_build(.baud = 9600, SLOTS("i-87024", "i-87017", "i-87017"));
+        MODULE(1)->switches[SIM_POLLING_FEEDS] = MODULE(1)->switches[SIM_SHORT_WATCHDOG_REPLY] =
+            true;
+        drive_and_restart();
+        vrack.line.on_request = no_feed_while_driven;
+        vrack_run(delay + MS(200));
+        vrack_offer();
+        WITHIN(MS(5000), about(MODULE(1)->analog_out[3], 0));
+    }
+}
+
+static void lose_power(void)
+{
+    sim_power_cycle(MODULE(1));
+}
+
+static void only_the_safe_value_is_stored(void)
+{
+    MUST(MODULE(1)->eeprom.safe[0] == 1 || about(MODULE(1)->eeprom.safe[0], 8));
+}
+
+Test(rack_swaps, a_ramp_that_a_loss_of_power_has_ended_is_not_stored)
+{
+    vrack_build(.keys = LOCAL,
+                SLOTS("i-87022|range = 2; slew = 8; safe = \"substitute\"; substitute = 8000;"));
+    MODULE(1)->eeprom.safe[0] = 1;
+    at_request("$0A80", 2, lose_power);
+    vrack.watch = only_the_safe_value_is_stored;
+    vrack_connect();
+    cr_assert(triggers_left == 0 && about(MODULE(1)->eeprom.safe[0], 8));
+}
+
+static void lose_firmware(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    if (strcmp(request, "$0AF") == 0 && triggers_left > 0) {
+        triggers_left--;
+        MODULE(1)->faults.drop = 1;
+    }
+}
+
+Test(rack_swaps, three_lost_replies_about_the_firmware_cause_no_store)
+{
+    vrack_build(.keys = LOCAL, SLOTS("i-87057|safe = \"substitute\"; substitute = 0x1234;"));
+    sim_set_firmware(MODULE(1), "A1.9");
+    vrack_connect();
+
+    unsigned stores = MODULE(1)->counts.eeprom_writes;
+
+    vrack_restart();
+    triggers_left = 3;
+    vrack.line.on_request = lose_firmware;
+    vrack_connect();
+    vrack_run(MS(3000));
+    cr_assert(!vrack_has_fault() && MODULE(1)->counts.eeprom_writes == stores);
+}
+
+static void refuse_reset_status(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    MODULE(1)->faults.refuse = strcmp(request, "$0A5") == 0;
+}
+
+Test(rack_swaps, a_command_that_was_refused_for_a_while_is_tried_again_at_the_next_set_up)
+{
+    vrack_build(SLOTS("i-87064"));
+    vrack.line.on_request = refuse_reset_status;
+    vrack_connect();
+    vrack.line.on_request = NULL;
+    vrack_set(1, "Outputs on failure", "Substitute value");
+    vrack_connect();
+    sim_power_cycle(MODULE(1));
+    WITHIN(MS(6000), vrack_logged("has lost power") == 1);
+}
