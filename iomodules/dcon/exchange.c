@@ -18,6 +18,8 @@ void dcon_exchange_sent(struct dcon_exchange *exchange, size_t len, nanos now)
 {
     nanos out_at = now + line_time(&exchange->format, len + 1);
 
+    if (exchange->stage == DCON_AWAITS_REPLY)
+        out_at += exchange->work_time;
     if (exchange->stage == DCON_WANTS_NAME)
         exchange->stage = DCON_AWAITS_NAME;
     exchange->deadline = exchange->starts_by = wait_from(exchange, out_at);

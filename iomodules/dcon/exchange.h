@@ -31,6 +31,7 @@ struct dcon_exchange {
     bool checksum;
     struct line_format format;
     nanos timeout;       /* for the reply to start, and between its characters */
+    nanos work_time;     /* that the module may need before that, as for a store */
     nanos least, cut_at; /* a wait that has lasted the one ends at the other */
     const struct dcon_late *late;
     nanos trusted_from; /* no reply that ends later is held back */

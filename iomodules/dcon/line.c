@@ -65,21 +65,19 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     return line->quiet_at = turn->now + dcon_wire_time(line->conf.baud, len) + DCON_FEED_SILENCE;
 }
 
-/* A store always gets the time to write the EEPROM. */
+static nanos work_time(const struct dcon_errand *errand)
+{
+    return dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0;
+}
+
+/* A store has had its time to work by then, and is read back anyway. */
 static nanos least_wait(const struct dcon_line *line, const struct dcon_errand *errand)
 {
     nanos timeout = MS(line->conf.timeout_ms);
-    nanos brief = dcon_pace_brief(&line->pace, errand->request.replier, timeout);
 
-    if (dcon_writes_eeprom(errand->request.command))
-        return brief + DCON_STORE_TIME;
-    return dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL ? timeout : brief;
-}
-
-static nanos full_wait(const struct dcon_line *line, const struct dcon_errand *errand)
-{
-    return MS(line->conf.timeout_ms) +
-           (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
+    if (dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL && !work_time(errand))
+        return timeout;
+    return dcon_pace_brief(&line->pace, errand->request.replier, timeout);
 }
 
 /* While several modules are missing, more may be, and the slack is saved for their repeats. */
@@ -125,7 +123,8 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .shape = dcon_reply_shape(target, errand->request.command),
         .checksum = errand->manner.checksum,
         .format = turn->format,
-        .timeout = full_wait(line, errand),
+        .timeout = MS(line->conf.timeout_ms),
+        .work_time = work_time(errand),
         .least = least_wait(line, errand),
         .cut_at = cut_time(line, errand, survey, turn->now),
         .late = &line->late,
@@ -187,7 +186,7 @@ static bool needs_feed_first(const struct dcon_line *line, const struct dcon_err
 static nanos end_of(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
 {
     return now + dcon_feed_time(&line->conf) + dcon_wire_time(line->conf.baud, REQUEST_CHARS) +
-           least_wait(line, errand);
+           work_time(errand) + least_wait(line, errand);
 }
 
 /* Brief waits are within the room that the polls' patience leaves. */

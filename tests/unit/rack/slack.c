@@ -172,3 +172,26 @@ Test(rack_slack, a_store_waits_for_the_end_of_the_proofs_if_both_do_not_fit)
     vrack_run(MS(1000));
     cr_assert_null(vrack.line.on_request);
 }
+
+static void damage_end_of_reply(void *context, const struct sim_module *sender, nanos start,
+                                nanos end)
+{
+    struct sim_frame *frame = &vrack.line.frames[vrack.line.frame_count - 1];
+
+    (void)context;
+    (void)sender;
+    (void)end;
+    if (start > vrack.line.now + MS(200))
+        frame->bytes[frame->len - 1] |= 0x80;
+}
+
+Test(rack_slack, a_stores_reply_that_never_ends_does_not_get_the_time_of_a_second_store)
+{
+    vrack_start(.keys = LOCAL, SLOTS("i-87055", "i-87024|range = 0x33;"));
+    watch_slot(1);
+    lose_slot(2);
+    vrack.line.conf.store_time = MS(250);
+    vrack.line.on_reply = damage_end_of_reply;
+    sim_replace(MODULE(2), "i-87024");
+    WITHIN(MS(10000), !vrack_has_fault());
+}
