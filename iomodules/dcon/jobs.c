@@ -125,7 +125,7 @@ void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at
 {
     offer_nothing(ready_at);
     if (module->release.left)
-        ready_at[DCON_JOB_OUTPUT] = 0; /* ahead of any backlog, during which it could be swapped */
+        ready_at[DCON_JOB_OUTPUT] = DCON_AT_ONCE; /* during a backlog it could be swapped */
     else if (module->activity == DCON_AWAY)
         offer_away(module, now, ready_at);
     else if (dcon_is_at_work(module) && module->presence.state == DCON_PRESENT)

@@ -11,7 +11,6 @@ enum {
 #define CONFIRM_GAP MS(1250)
 /* A module that always reads back otherwise must not take the whole line. */
 #define CORRECTION_GAP MS(250)
-#define LONG_AGO 1 /* a time before any other, but not 0 */
 
 /* The format, and with it the sign, may have been learned after the PLC sent the word. */
 static int32_t ordered_value(const struct dcon_device *device, const struct module_outputs *order,
@@ -49,7 +48,7 @@ static nanos due_since(const struct dcon_outputs *outputs, unsigned item, nanos 
 {
     if (!set_has(&outputs->confirmed, item))
         return now;
-    return clamp(outputs->confirmed_at[item] + CONFIRM_GAP, LONG_AGO, now);
+    return clamp(outputs->confirmed_at[item] + CONFIRM_GAP, DCON_AT_ONCE, now);
 }
 
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
@@ -172,13 +171,13 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
         return false;
     }
     /* It is read again, before any other value and as a job that is long overdue. */
-    outputs->confirmed_at[item] = LONG_AGO - CONFIRM_GAP;
+    outputs->confirmed_at[item] = DCON_AT_ONCE - CONFIRM_GAP;
     if (++outputs->wrong_reads < WRONG_READS)
         return false;
     outputs->wrong_reads = 0;
     /* Whatever has changed one may have changed the others. */
     outputs->confirmed.known = 0;
-    outputs->owed_since[item] = LONG_AGO;
+    outputs->owed_since[item] = DCON_AT_ONCE;
     outputs->wrong_at = now;
     outputs->wrong_item = item;
     outputs->wrong_value = value;

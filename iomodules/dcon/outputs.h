@@ -5,6 +5,9 @@
 
 #include "iomodules/dcon/device.h"
 
+/* A job that is ready from this time, which is before any other, goes ahead of its like. */
+#define DCON_AT_ONCE 1
+
 enum dcon_aim {
     DCON_LEAVE,  /* the terminals are not to be touched */
     DCON_FOLLOW, /* the master's values */

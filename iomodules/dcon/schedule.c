@@ -12,6 +12,7 @@ enum rank {
     SAFE,
     BOOKED,
     LATE_POLL,
+    REPAIR, /* of an output that is wrong, or may be */
     LATE_FIRST,
     OUTPUT,
     LATE,
@@ -60,10 +61,17 @@ struct contest {
     nanos now;
     struct dcon_patience patience;
     bool any_following;
+    const struct dcon_conf *conf;
     const struct dcon_pace *pace;
     bool booking_stands; /* its job is still offered */
     struct place best;
 };
+
+/* A confirmation may have to wait for a time-out on top. */
+static nanos patience_for(enum dcon_job job, const struct dcon_conf *conf)
+{
+    return later(kinds[job].patience - (job == DCON_JOB_CONFIRM ? MS(conf->timeout_ms) : 0), 0);
+}
 
 /* Among late jobs the kinds take turns, or a backlog of one would hold up all the others. */
 static struct place place_of(const struct contest *contest, enum dcon_job job, nanos ready_at)
@@ -80,7 +88,10 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
         return (struct place){LAST_CHANCE, .time = ready_at};
     if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
-    if (kind->patience && waited > kind->patience && contest->now >= schedule->served_at[job])
+    if ((job == DCON_JOB_OUTPUT || job == DCON_JOB_CONFIRM) && ready_at == DCON_AT_ONCE)
+        return (struct place){REPAIR, .time = ready_at};
+    if (kind->patience && waited > patience_for(job, contest->conf) &&
+        contest->now >= schedule->served_at[job])
         return (struct place){schedule->outputs_last ? LATE_FIRST : LATE,
                               .time = schedule->served_at[job]};
     if (polls && waited > contest->patience.for_upkeep)
@@ -150,10 +161,11 @@ static nanos repeat_time(const struct contest *contest, struct dcon_slack slack,
 {
     nanos from =
         earlier(module->retries.ready_at, slack.polls_by - contest->schedule->scan.longest);
+    bool is_last = module->retries.tries >= DCON_QUICK_TRIES;
 
     if (from > contest->now)
         return from;
-    if (contest->now > slack.repeats_by &&
+    if (contest->now > (is_last ? slack.polls_by : slack.repeats_by) &&
         dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now))
         return module->retries.missed_at;
     return queued_at;
@@ -233,7 +245,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
                                         struct dcon_feeding feeding, nanos now)
 {
     struct dcon_survey survey = {.confirm_by = NEVER, .due = NEVER};
-    struct contest contest = {schedule, now, .pace = pace, .best.rank = NONE};
+    struct contest contest = {schedule, now, .conf = first->conf, .pace = pace, .best.rank = NONE};
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
@@ -286,7 +298,7 @@ void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand
     /* Confirmations need half of what the outputs leave, however many other kinds are late. */
     if (errand->job != DCON_JOB_POLL && errand->job != DCON_JOB_OUTPUT &&
         errand->job != DCON_JOB_CONFIRM)
-        schedule->served_at[DCON_JOB_CONFIRM] = 0;
+        schedule->served_at[DCON_JOB_CONFIRM] = INT64_MIN;
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
     /* After any other job than a poll, the inputs have to be read anew for a booking. */

@@ -131,3 +131,16 @@ Test(rack_repairs, a_late_acknowledgement_does_not_count_for_a_newer_value)
     vrack_cycle(vrack.station);
     WITHIN(MS(200), MODULE(1)->digital_out == 0x5A);
 }
+
+Test(rack_repairs, the_calls_at_modules_that_are_being_lost_leave_time_for_a_repair)
+{
+    for (nanos phase = 0; phase < MS(3000); phase += MS(100)) {
+        vrack_about("after %lld ms", (long long)phase / MS(1));
+        start_many("i-87024", 5, 9600, "timeout_ms = 500; module_watchdog_ms = 3000;");
+        for (unsigned slot = 2; slot <= 5; slot++)
+            sim_unplug(MODULE(slot));
+        vrack_run(MS(2000) + phase);
+        set_first_channel_wrongly();
+        WITHIN(MS(2000), about(MODULE(1)->analog_out[0], 5));
+    }
+}
