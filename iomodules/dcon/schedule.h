@@ -6,8 +6,9 @@
  *   1. a store that has had its feed, and a job that the polls have shut out for an input's life;
  *   2. safe values, unless a poll would go stale while some station follows its master;
  *   3. a request that has booked the line, and then polls that are past their deadline;
- *   4. changed outputs, in turns with any other job that is past its deadline;
- *   5. the rest, by kind and then oldest first.
+ *   4. the repair of a wrong output, and a lost module's safe values;
+ *   5. changed outputs, in turns with any other job that is past its deadline;
+ *   6. the rest, by kind and then oldest first.
  *
  * Routine checks and calls at missing modules get no more than their share of the line's time.
  */
