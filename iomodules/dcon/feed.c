@@ -14,7 +14,7 @@
 static bool is_withheld(struct dcon_feed *feed, const struct dcon_conf *conf,
                         const struct dcon_feed_needs *needs, nanos now)
 {
-    if (!needs->unsafe || needs->following)
+    if (!needs->unsafe || needs->driving)
         feed->safe_since = 0;
     else if (!feed->safe_since)
         feed->safe_since = now;

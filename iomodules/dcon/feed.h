@@ -9,7 +9,7 @@
 /* What the modules of the line add up to. */
 struct dcon_feed_needs {
     bool wanted;    /* some module's watchdog is ours to feed */
-    bool following; /* some station follows its master */
+    bool driving;   /* some output follows a master */
     bool unsafe;    /* some module with a watchdog may hold a master's values */
     bool failing;   /* and one of those does not take its safe values */
     nanos clean_at; /* from then on no module can hold the outputs of an earlier run */

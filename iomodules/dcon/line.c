@@ -220,7 +220,7 @@ static bool awaits_calm(struct dcon_line *line, const struct dcon_errand *errand
 static bool settle(struct dcon_line *line, struct dcon_errand *errand,
                    const struct dcon_survey *survey, nanos now)
 {
-    if (!prepare(line, errand, survey->driving, now))
+    if (!prepare(line, errand, survey->needs.driving, now))
         return false;
     if (!lacks_room(line, errand, survey->slack, now))
         return true;
@@ -230,7 +230,7 @@ static bool settle(struct dcon_line *line, struct dcon_errand *errand,
     if (!poll.module)
         return !awaits_calm(line, errand, survey->slack, now);
     *errand = poll;
-    return prepare(line, errand, survey->driving, now);
+    return prepare(line, errand, survey->needs.driving, now);
 }
 
 /* A module may find that it has nothing to ask after all; that always brings it a step further. */

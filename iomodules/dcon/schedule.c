@@ -144,8 +144,7 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
 
     survey->owes_outputs |= dcon_module_owes_outputs(module);
     needs->wanted |= wants_feeding(module);
-    survey->driving |= module->orders.following && dcon_model(module)->outputs > 0;
-    needs->following |= module->orders.following;
+    needs->driving |= module->orders.following && dcon_model(module)->outputs > 0;
     needs->unsafe |= unsafe;
     needs->failing |= unsafe && (module->trips_at || module->presence.state != DCON_PRESENT);
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);

@@ -49,7 +49,6 @@ struct dcon_survey {
     nanos confirm_by; /* the earliest deadline for confirming an output */
     nanos due;        /* when another job will be ready */
     struct dcon_feed_needs needs;
-    bool driving; /* some output follows a master */
     bool owes_outputs;
 };
 

@@ -136,17 +136,16 @@ Test(rack_going_safe, a_module_that_was_lost_just_before_trips_no_neighbour)
     cr_assert_eq(MODULE(1)->counts.trips, 0);
 }
 
-Test(rack_going_safe, feeding_goes_on_for_a_station_that_has_only_inputs)
+Test(rack_going_safe, a_station_that_has_only_inputs_does_not_keep_the_feed_going)
 {
-    vrack_start(.keys = LOCAL, .twin = true, SLOTS("i-87064", "i-87064", "i-87053"));
-    vrack_put(2, "A5");
+    vrack_start(.keys = LOCAL, .twin = true, SLOTS("i-87064", "i-87053"));
+    vrack_put(1, "A5");
     vrack.station = &vrack.stations[1];
     vrack_connect();
     vrack.station = &vrack.stations[0];
-    sim_unplug(MODULE(2));
+    MODULE(1)->faults.refuse = SIM_ALWAYS;
     vrack_control(CLEAR_DATA);
-    vrack_run(MS(3000));
-    cr_assert_eq(MODULE(1)->counts.trips, 0);
+    WITHIN(DYING_TIME, MODULE(1)->digital_out == 0);
 }
 
 static bool was_reported;
