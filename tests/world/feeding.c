@@ -66,27 +66,46 @@ void feeding_note_pause(struct line *line, nanos until, bool bus_alone)
     }
 }
 
-/* A station on the line has begun or ceased to follow its master. */
+static bool has_outputs(const struct station *station)
+{
+    EACH (slot, slot, station->slots, station->slot_count)
+        if (slot->items > 0)
+            return true;
+    return false;
+}
+
+/* Rule 2 goes before all polls once no master wants them, and overdue inputs are rightly reported.
+ */
+static void note_idling(struct line *line, bool idle)
+{
+    if (idle && !line->idle && line->figures.all_writes > line->timeout)
+        excuse_inputs(line, world.now + line->figures.safe_time);
+    line->idle = idle;
+}
+
+/*
+ * A station on the line has begun or ceased to follow its master. One without outputs has nothing
+ * that ~** would keep alive, so B4 holds beside it.
+ */
 void feeding_note_contracts(struct line *line)
 {
-    bool live = false;
+    bool idle = true, driving = false, live = false;
 
     EACH_STATION (station) {
-        if (station->line == line && must_follow(station)) {
-            line->safe_since = NEVER;
-            return;
-        }
+        idle = idle && !(station->line == line && must_follow(station));
+        driving =
+            driving || (station->line == line && must_follow(station) && has_outputs(station));
     }
-    if (line->safe_since != NEVER)
+    note_idling(line, idle);
+    if (driving)
+        line->safe_since = NEVER;
+    if (driving || line->safe_since != NEVER)
         return;
     line->safe_since = world.now;
     line->waste_when_safe = traffic_waste(line);
     line->needs_food_since = NEVER;
     EACH_SLOT (slot)
         live = live || (slot->line == line && is_guarded(slot) && has_live_output(slot));
-    /* Rule 2 then goes before all polls, and inputs that get overdue are rightly reported. */
-    if (line->figures.all_writes > line->timeout)
-        excuse_inputs(line, world.now + line->figures.safe_time);
     if (live && !world.running)
         put_to_test(RULE_3);
     else if (live && line->figures.all_writes > line->watchdog)

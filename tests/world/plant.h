@@ -245,7 +245,8 @@ struct line {
     nanos spoiled_at, surprised_at, stored_at, named_at, disturbed_until, intruded_at;
 
     nanos fed_at, needs_food_since;
-    nanos safe_since; /* no station on it follows a master; else NEVER */
+    bool idle;        /* no station on it follows a master */
+    nanos safe_since; /* no output on it does; else NEVER */
     nanos waste_when_safe;
     nanos starved_until;
     nanos live_at; /* when a guarded module last held, or may have got back, a master's outputs */
