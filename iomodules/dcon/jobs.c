@@ -23,7 +23,7 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     struct dcon_request request;
 
     if (module->checks.come_first && module->activity == DCON_RUNNING)
-        ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
+        ready_at[DCON_JOB_OUTPUT] = wants_safe(module) ? DCON_AT_ONCE : module->checks.ready_at;
     else if (wants_safe(module))
         ready_at[DCON_JOB_SAFE] =
             model_guards_itself(dcon_model(module)) ? dcon_outputs_owed_since(outputs) : 0;

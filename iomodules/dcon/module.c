@@ -401,8 +401,10 @@ static void obey_store_order(struct dcon_module *module, nanos now)
  */
 static void leave_to_watchdog(struct dcon_module *module, nanos safe_since, nanos now)
 {
+    bool has_failed = !dcon_is_at_work(module) || module->retries.tries >= DCON_URGENT_TRIES;
+
     module->trips_at = 0;
-    if (!safe_since || dcon_is_at_work(module) || !dcon_module_may_be_unsafe(module) ||
+    if (!safe_since || !has_failed || !dcon_module_may_be_unsafe(module) ||
         (module->activity == DCON_AWAY && module->since < safe_since))
         return;
 
