@@ -50,8 +50,10 @@ uint32_t dcon_module_releasable(const struct dcon_module *module)
 
 bool dcon_module_may_be_written_blindly(const struct dcon_module *module, nanos now)
 {
+    bool is_first = module->release.round_at < module->retries.failed_at;
+
     return module->identity.sayings == 0 && (now < module->retries.failed_at + DCON_SWAP_TIME ||
-                                             module->release.round_at < module->retries.failed_at);
+                                             (is_first && module->outputs.masters));
 }
 
 nanos dcon_module_good_until(const struct dcon_module *module, nanos life)

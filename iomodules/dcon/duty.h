@@ -20,8 +20,8 @@ bool dcon_module_may_be_unsafe(const struct dcon_module *module);
 uint32_t dcon_module_releasable(const struct dcon_module *module);
 
 /*
- * A silent module gets those once, and again only while no other can have taken its place. One that
- * has given another name gets none.
+ * A silent module gets those while no other can have taken its place, and at least once if it may
+ * hold a master's values. One that has given another name gets none.
  */
 bool dcon_module_may_be_written_blindly(const struct dcon_module *module, nanos now);
 

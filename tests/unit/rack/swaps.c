@@ -4,6 +4,8 @@
 
 RACK_SUITE(rack_swaps);
 
+#define CLEAR_DATA 0x02
+
 static const char *trigger;
 static unsigned triggers_left;
 static void (*action)(void);
@@ -202,4 +204,17 @@ Test(rack_swaps, a_command_that_was_refused_for_a_while_is_tried_again_at_the_ne
     vrack_connect();
     sim_power_cycle(MODULE(1));
     WITHIN(MS(6000), vrack_logged("has lost power") == 1);
+}
+
+Test(rack_swaps, a_module_that_is_safe_already_gets_no_write_once_it_may_have_been_swapped)
+{
+    vrack_start(.keys = LOCAL, .port = "timeout_ms = 900; module_watchdog_ms = 3000;",
+                SLOTS("i-87064"));
+    vrack_control(CLEAR_DATA);
+    vrack_run(MS(1000));
+    MODULE(1)->faults.drop = SIM_ALWAYS;
+    vrack_run(MS(3500));
+    MODULE(1)->counts.output_commands = 0;
+    vrack_run(MS(8000));
+    cr_assert(vrack_has_fault() && MODULE(1)->counts.output_commands == 0);
 }
