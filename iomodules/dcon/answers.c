@@ -35,6 +35,11 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
             dcon_outputs_forget(&module->outputs);
         module->outputs.confirmed.known &= ~(1U << errand->request.item);
     }
+    /* A store may take what the terminals hold, and the power may have failed since the last write.
+     */
+    if (for_setup && errand->request.command == DCON_READ_STATUS &&
+        module->setup.stage == DCON_ARM && dcon_guard_has_more(&module->setup.guard))
+        dcon_outputs_forget(&module->outputs);
     /* Some firmware then goes back to the values that it had before the trip. */
     if (errand->request.command == DCON_CLEAR_TRIP) {
         module->outputs.masters = low_bits(model_output_values(dcon_model(module)));

@@ -159,7 +159,8 @@ static void note_first_slot(void)
 
 Test(rack_going_safe, a_neighbour_that_has_not_tripped_meanwhile_is_not_reported)
 {
-    vrack_build(.keys = LOCAL, .port = "timeout_ms = 300;", SLOTS("i-87064", "i-87064"));
+    vrack_build(.keys = LOCAL, .port = "timeout_ms = 300; module_watchdog_ms = 3000;",
+                SLOTS("i-87064", "i-87064"));
     MODULE(1)->switches[SIM_POLLING_FEEDS] = true;
     vrack_connect();
     vrack_put(2, "A5");
@@ -168,7 +169,7 @@ Test(rack_going_safe, a_neighbour_that_has_not_tripped_meanwhile_is_not_reported
     vrack_control(CLEAR_DATA);
     vrack_run(MS(100));
     vrack.watch = note_first_slot;
-    vrack_run(MS(6000));
+    vrack_run(MS(9000));
     cr_assert(MODULE(1)->counts.trips == 0 && !was_reported);
 }
 
