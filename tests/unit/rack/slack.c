@@ -71,6 +71,7 @@ Test(rack_slack, nor_does_the_first_round_of_a_module_with_many_counters)
 {
     vrack_build(.keys = LOCAL, .baud = 9600, .checksum = true,
                 SLOTS("i-87055", "i-87017", "i-87017", "i-87053 w/ counter"));
+    vrack.line.conf.turnaround = MS(4);
     sim_unplug(MODULE(4));
     vrack_connect();
     watch_slot(1);

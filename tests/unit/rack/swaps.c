@@ -221,12 +221,16 @@ Test(rack_swaps, a_module_that_is_safe_already_gets_no_write_once_it_may_have_be
 
 Test(rack_swaps, the_terminals_are_driven_afresh_for_a_store)
 {
-    vrack_build(.keys = LOCAL,
-                SLOTS("i-87022|range = 2; safe = \"substitute\"; substitute = 8000;"));
+    vrack_start(.keys = LOCAL,
+                SLOTS("i-87022|range = 2; safe = \"substitute\"; substitute = 8000;", "i-87064"));
     MODULE(1)->switches[SIM_SHORT_WATCHDOG_REPLY] = true;
+    sim_unplug(MODULE(1));
+    vrack_restart();
+    vrack_connect();
     MODULE(1)->eeprom.safe[0] = 1;
     at_request("~0A70", 1, lose_power);
     vrack.watch = only_the_safe_value_is_stored;
-    vrack_connect();
+    sim_plug(MODULE(1));
+    WITHIN(MS(5000), !vrack_has_fault());
     cr_assert(triggers_left == 0 && about(MODULE(1)->eeprom.safe[0], 8));
 }
