@@ -221,7 +221,7 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
     schedule->scan = (struct dcon_scan){0};
     for (const struct dcon_module *module = first; module; module = module->next)
         dcon_scan_add(&schedule->scan, module->conf, dcon_model(module),
-                      poll_time(module, pace) * 39 / 40);
+                      poll_time(module, pace) * 19 / 20);
     schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
