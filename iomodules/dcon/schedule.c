@@ -261,6 +261,15 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
     return survey;
 }
 
+/* A poll that keeps failing would itself hold the line for long. */
+static bool is_quick_poll(struct dcon_module *module)
+{
+    struct dcon_errand poll = {.module = module, .job = DCON_JOB_POLL};
+
+    dcon_inputs_ask(&module->inputs, &module->device, &poll.request);
+    return dcon_jobs_wait(&poll) != DCON_WAIT_IN_FULL;
+}
+
 struct dcon_errand dcon_schedule_book(struct dcon_schedule *schedule, struct dcon_module *first,
                                       const struct dcon_errand *errand, nanos now)
 {
@@ -277,7 +286,7 @@ struct dcon_errand dcon_schedule_book(struct dcon_schedule *schedule, struct dco
 
         dcon_jobs_offer(module, now, ready_at);
         if (ready_at[job] < oldest && module->inputs.ready_at < oldest && module->inputs.complete &&
-            (module != errand->module || job != errand->job)) {
+            (job == DCON_JOB_RETRY ? module != errand->module : is_quick_poll(module))) {
             oldest = ready_at[job];
             poll = (struct dcon_errand){.module = module, .job = job};
         }

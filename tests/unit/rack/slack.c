@@ -196,3 +196,19 @@ Test(rack_slack, a_stores_reply_that_never_ends_does_not_get_the_time_of_a_secon
     sim_replace(MODULE(2), "i-87024");
     WITHIN(MS(10000), !vrack_has_fault());
 }
+
+static void ignore_polls(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    MODULE(2)->faults.drop = strcmp(request, "@0B") == 0;
+    MODULE(3)->faults.drop = strcmp(request, "@0C") == 0;
+}
+
+Test(rack_slack, two_modules_that_give_only_their_names_make_no_neighbour_overdue)
+{
+    vrack_start(.keys = LOCAL, .port = "timeout_ms = 200;", SLOTS("i-87053", "i-87053", "i-87053"));
+    watch_slot(1);
+    vrack.line.on_request = ignore_polls;
+    vrack_run(MS(10000));
+}
