@@ -82,7 +82,8 @@ static void miss(const struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
     bool overdue = module->presence.state == DCON_UNKNOWN && module->presence.misses > 0 &&
                    now >= module->since + LONGEST_UNKNOWN;
-    bool counts = !errand->brief || module->activity == DCON_AWAY;
+    /* A command that it may lack is no sign that it has gone. */
+    bool counts = (!errand->brief && !dcon_jobs_is_probe(errand)) || module->activity == DCON_AWAY;
 
     if (may_be_calibrating(module, now)) {
         dcon_module_wait(module, dcon_deaf_time(dcon_model(module), DCON_STORE_CONFIG), now);

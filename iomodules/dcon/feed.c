@@ -56,7 +56,10 @@ nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf
 
 nanos dcon_feed_pressing_at(const struct dcon_feed *feed, const struct dcon_conf *conf)
 {
-    return feed->safe_since || feed->awaits_bus ? feed->fed_at + MS(conf->watchdog_ms) / 2 : NEVER;
+    if (feed->safe_since || feed->awaits_bus)
+        return feed->fed_at + MS(conf->watchdog_ms) / 2;
+    return feed->allowed && feed->fed_at ? dcon_feed_last_chance(feed, conf) + MS(conf->timeout_ms)
+                                         : NEVER;
 }
 
 bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now)

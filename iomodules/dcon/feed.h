@@ -41,7 +41,10 @@ nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
 /* When it has to go out, even onto a line that may be in use; or NEVER. */
 nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf *conf);
 
-/* While it waits for safe values or the bus thread: when no more time is to be lost; or NEVER. */
+/*
+ * When a wait for a reply has held it up for long enough, or NEVER. That is one time-out, or half
+ * the watchdog time while it waits for safe values or the bus thread.
+ */
 nanos dcon_feed_pressing_at(const struct dcon_feed *feed, const struct dcon_conf *conf);
 
 /* Whether the last feed is so long ago that a module may have tripped. */

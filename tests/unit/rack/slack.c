@@ -212,3 +212,22 @@ Test(rack_slack, two_modules_that_give_only_their_names_make_no_neighbour_overdu
     vrack.line.on_request = ignore_polls;
     vrack_run(MS(10000));
 }
+
+static void refuse_after_probe(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    if (strcmp(request, "$0AM") != 0 || MODULE(1)->counts.not_understood == 0)
+        return;
+    MODULE(1)->faults.refuse = 3;
+    vrack.line.on_request = NULL;
+}
+
+Test(rack_slack, a_command_that_a_firmware_lacks_does_not_count_towards_its_loss)
+{
+    vrack_build(.keys = LOCAL, SLOTS("i-87053"));
+    MODULE(1)->switches[SIM_RESET_STATUS] = MODULE(1)->switches[SIM_REFUSES_UNKNOWN] = false;
+    vrack.line.on_request = refuse_after_probe;
+    vrack_connect();
+    cr_assert(!vrack.line.on_request && vrack_logged("refuses") == 0);
+}
