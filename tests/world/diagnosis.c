@@ -65,13 +65,22 @@ void diagnosis_note_request(struct slot *slot, const char *request)
 
 /*
  * Rule 4: a module that does not show whether its watchdog is on may hold an earlier run's outputs.
- * In another range than the one wanted, only that watchdog can end them, also in a healthy set-up.
+ * Without safe values that fit its range, only that watchdog can end them, also in a healthy
+ * set-up.
  */
+static bool may_await_watchdog(const struct slot *slot)
+{
+    const struct project *project = slot->station->contract.in_force;
+
+    return can_guard(slot) && slot->module->switches[SIM_SHORT_WATCHDOG_REPLY] &&
+           (slot->model->family == SIM_ANALOG_OUT || !project ||
+            setting_of(slot, project)->on_failure == RETAINS);
+}
+
 static nanos least_set_up_end(const struct line *line)
 {
     EACH_SLOT (slot)
-        if (slot->line == line && can_guard(slot) && slot->model->family == SIM_ANALOG_OUT &&
-            slot->module->switches[SIM_SHORT_WATCHDOG_REPLY])
+        if (slot->line == line && may_await_watchdog(slot))
             return world.started_at + line->watchdog;
     return 0;
 }
