@@ -90,6 +90,7 @@ static void miss(const struct dcon_errand *errand, nanos now)
         return;
     }
     module->retries.tries++;
+    module->retries.setbacks++;
     module->retries.timeouts += !errand->brief;
     dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
     queue_again(errand, now);
@@ -245,7 +246,7 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
         forgive_read_back(module, errand->request.item);
     }
-    module->retries.tries = module->retries.timeouts = 0;
+    module->retries.tries = module->retries.setbacks = module->retries.timeouts = 0;
     module->retries.failures[errand->request.command] = 0;
     module->device.support[errand->request.command] = DCON_SUPPORTED;
     return true;

@@ -48,7 +48,7 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
-    nanos from = retries->timeouts < DCON_URGENT_TRIES ? INT64_MIN : retries->missed_at;
+    nanos from = retries->setbacks < DCON_URGENT_TRIES ? INT64_MIN : retries->missed_at;
 
     ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
     ready_at[DCON_JOB_TRIP] = dcon_checks_trip_at(&module->checks, dcon_model(module));
@@ -279,6 +279,15 @@ bool dcon_jobs_is_probe(const struct dcon_errand *errand)
     return request->optional && errand->module->device.support[request->command] == DCON_UNTRIED;
 }
 
+/* Such a poll cannot wait until the line has room for a whole time-out. */
+static bool may_save_input(const struct dcon_errand *errand)
+{
+    const struct dcon_module *module = errand->module;
+
+    return errand->job == DCON_JOB_POLL && module->retries.setbacks < DCON_URGENT_TRIES &&
+           module->status.report.state == MODULE_ONLINE && !module->status.report.stale;
+}
+
 /*
  * A try that is cut short proves nothing, so only the first few at a module that has been answering
  * may be. A probe has its full time first. Its repeats only rule out that the reply was lost.
@@ -295,6 +304,7 @@ enum dcon_wait dcon_jobs_wait(const struct dcon_errand *errand)
         return has_failed ? DCON_WAIT_BRIEFLY : DCON_WAIT_IN_FULL;
     if (!dcon_is_at_work(module) || module->presence.state == DCON_UNKNOWN)
         return DCON_WAIT_IN_FULL;
-    return tries < DCON_URGENT_TRIES && (tries > 0 || !has_failed) ? DCON_WAIT_IF_SPARE
-                                                                   : DCON_WAIT_IN_FULL;
+    return tries < DCON_URGENT_TRIES && (tries > 0 || !has_failed || may_save_input(errand))
+               ? DCON_WAIT_IF_SPARE
+               : DCON_WAIT_IN_FULL;
 }

@@ -197,17 +197,11 @@ static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *e
     bool is_long =
         dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL || dcon_writes_eeprom(errand->request.command);
 
-    if (!is_long || errand->job == DCON_JOB_SAFE || (booking->module && booking->fed))
-        return false;
-    /* A poll does its own module's input no good by waiting. */
-    if (errand->job == DCON_JOB_POLL)
-        slack = dcon_slack(line->first, errand->module, &line->pace, &line->late,
-                           line->schedule.input_life, now);
-    return end_of(line, errand, now) > slack.polls_by;
+    return is_long && errand->job != DCON_JOB_SAFE && !(booking->module && booking->fed) &&
+           end_of(line, errand, now) > slack.polls_by;
 }
 
-/* Where even a fresh scan leaves no room for a store and the proofs, it waits once for their end.
- */
+/* If a fresh scan leaves no room for both a store and the proofs, it waits once for their end. */
 static bool awaits_calm(struct dcon_line *line, const struct dcon_errand *errand,
                         struct dcon_slack slack, nanos now)
 {

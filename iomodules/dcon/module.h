@@ -61,7 +61,8 @@ enum {
 struct dcon_retries {
     uint8_t failures[DCON_COMMANDS];
     unsigned tries;        /* that have failed in a row, also those cut short */
-    unsigned timeouts;     /* full ones since its last piece of work */
+    unsigned setbacks;     /* the same since its last piece of work, which its name is not */
+    unsigned timeouts;     /* the full ones of those */
     enum dcon_job repeats; /* the job that the next try is; DCON_JOB_RETRY for asking its name */
     struct dcon_request asked; /* the first request that has failed */
     nanos asked_at;

@@ -252,7 +252,7 @@ struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct d
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
     }
-    survey.slack = dcon_slack(first, NULL, pace, late, schedule->input_life, now);
+    survey.slack = dcon_slack(first, pace, late, schedule->input_life, now);
     contest.patience = patience_of(schedule, first->conf, survey.slack, now);
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);

@@ -10,7 +10,7 @@ enum {
 };
 
 struct outlook {
-    const struct dcon_module *first, *except;
+    const struct dcon_module *first;
     const struct dcon_pace *pace;
     nanos life, now;
     bool proofs; /* a reading may need a name to prove it */
@@ -22,7 +22,7 @@ static nanos expiry_of(const struct outlook *outlook, const struct dcon_module *
     nanos until = dcon_module_good_until(module, outlook->life);
     bool polled = module->activity == DCON_RUNNING && module->retries.tries < DCON_URGENT_TRIES;
 
-    return polled && module != outlook->except && until > outlook->now ? until : NEVER;
+    return polled && until > outlook->now ? until : NEVER;
 }
 
 /* A poll that is not answered may take longer than one that is. */
@@ -53,12 +53,10 @@ static nanos demand(const struct outlook *outlook, nanos until)
     return time + (1 + time / dcon_feed_gap(conf)) * dcon_feed_time(conf);
 }
 
-struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_module *except,
-                             const struct dcon_pace *pace, const struct dcon_late *late, nanos life,
-                             nanos now)
+struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_pace *pace,
+                             const struct dcon_late *late, nanos life, nanos now)
 {
-    struct outlook outlook = {
-        first, except, pace, life - DCON_STALE_LEAD, now, now < late->bare_until};
+    struct outlook outlook = {first, pace, life - DCON_STALE_LEAD, now, now < late->bare_until};
     struct dcon_slack slack = {NEVER, NEVER, outlook.proofs};
     nanos repeat = 0;
 

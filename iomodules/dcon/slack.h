@@ -14,9 +14,8 @@ struct dcon_slack {
     bool proofs; /* these allow for the names that prove readings while late replies may come */
 };
 
-/* For the modules from FIRST on, whose inputs are good for LIFE. EXCEPT may be one to leave out. */
-struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_module *except,
-                             const struct dcon_pace *pace, const struct dcon_late *late, nanos life,
-                             nanos now);
+/* For the modules from FIRST on, whose inputs are good for LIFE. */
+struct dcon_slack dcon_slack(const struct dcon_module *first, const struct dcon_pace *pace,
+                             const struct dcon_late *late, nanos life, nanos now);
 
 #endif
