@@ -12,8 +12,7 @@ enum {
 #define FRESH_TIME MS(10000) /* how long a module has "just powered up" */
 #define RAMP_GAP MS(200)     /* the slowest ramp moves several converter steps in this time */
 
-/* Where the firmware decides the byte order of the stored values, they cannot be compared without.
- */
+/* Stored values cannot be compared without a firmware that decides their byte order. */
 static bool ask_firmware(const struct dcon_device *device, struct dcon_request *request)
 {
     request->optional = !dcon_may_swap_bytes(&device->target);

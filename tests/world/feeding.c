@@ -74,8 +74,7 @@ static bool has_outputs(const struct station *station)
     return false;
 }
 
-/* Rule 2 goes before all polls once no master wants them, and overdue inputs are rightly reported.
- */
+/* Rule 2 then goes before all polls, and inputs that get overdue are rightly reported. */
 static void note_idling(struct line *line, bool idle)
 {
     if (idle && !line->idle && line->figures.all_writes > line->timeout)
