@@ -8,7 +8,7 @@
 
 enum {
     STATUS_TRIPPED = 0x04,
-    RAMP_PARTS = 50 /* a ramp ends within one such part of the span from its value */
+    RAMP_PARTS = 1000 /* a ramp ends within one such part of the span from its value */
 };
 
 bool dcon_shows_trip(const char *data)
