@@ -113,9 +113,12 @@ static void take_name(const struct dcon_errand *errand, const struct dcon_answer
         dcon_module_witness(module, naming == DCON_OWN_NAME ? DCON_HEARD : DCON_MISNAMED,
                             answer->now);
     /* Someone may be putting another module in its place, so any sign of one ends the rounds. */
-    if (module->activity == DCON_AWAY && answer->now < module->release.until &&
+    if (module->activity == DCON_AWAY &&
+        (module->release.owed || answer->now < module->release.until) &&
         answer->outcome != DCON_ANSWERED && module->identity.sayings == 0)
         dcon_release_round(&module->release, dcon_module_releasable(module), answer->now);
+    if (module->activity != DCON_LEAVING)
+        module->release.owed = false;
     if (dcon_is_at_work(module))
         module->release.until = 0;
 }

@@ -28,7 +28,8 @@ bool dcon_module_owes_outputs(const struct dcon_module *module)
     const struct dcon_outputs *outputs = &module->outputs;
     bool setting_up = module->activity == DCON_SETTING_UP;
 
-    return module->release.left || dcon_outputs_owed(outputs) ||
+    return module->release.left || (module->release.owed && !module->trips_at) ||
+           dcon_outputs_owed(outputs) ||
            (setting_up && module->setup.stage == DCON_ARM && outputs->confirmed.known) ||
            (setting_up && module->setup.stage <= DCON_LEARN && outputs->masters &&
             has_safe_values(&module->setup.settings));

@@ -105,7 +105,9 @@ static void offer_away(const struct dcon_module *module, nanos now, nanos ready_
 {
     const struct dcon_search *search = &module->search;
 
-    if (now < module->release.until) {
+    if (module->release.owed) {
+        ready_at[DCON_JOB_OUTPUT] = DCON_AT_ONCE;
+    } else if (now < module->release.until) {
         ready_at[DCON_JOB_SEARCH] = later(module->release.next_at, search->visit_at);
     } else if (dcon_search_has_spare(search) || module->identity.listed) {
         ready_at[DCON_JOB_SETUP] = search->visit_at;

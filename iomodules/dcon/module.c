@@ -132,15 +132,20 @@ static void report_lost(struct dcon_module *module, nanos now)
     begin(module, DCON_AWAY, now);
 }
 
-/* Its safe values are repeated, but not until another module may stand in its place. */
+/*
+ * Its safe values are repeated, but not until another module may stand in its place. If it is that
+ * late already, one may have come during the last time-out, so a quick call goes first.
+ */
 static void lose(struct dcon_module *module, nanos now)
 {
-    bool may_write = dcon_module_may_be_written_blindly(module, now);
+    nanos swap_at = module->retries.failed_at + DCON_SWAP_TIME;
+    uint32_t values =
+        dcon_module_may_be_written_blindly(module, now) ? dcon_module_releasable(module) : 0;
 
-    stop_work(module, DCON_LEAVING, may_write ? dcon_module_releasable(module) : 0, now);
+    stop_work(module, DCON_LEAVING, now < swap_at ? values : 0, now);
+    module->release.owed = values && now >= swap_at;
     if (module->release.left)
-        module->release.until = earlier(now + dcon_release_time(module->conf),
-                                        module->retries.failed_at + DCON_SWAP_TIME);
+        module->release.until = earlier(now + dcon_release_time(module->conf), swap_at);
 }
 
 static void report_wrong(struct dcon_module *module, nanos now)
@@ -425,9 +430,9 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         tick_setup(module, fed, now);
     else if (module->activity == DCON_LEAVING && !module->release.left)
         report_lost(module, now);
-    else if (module->trips_at)
+    else if (module->trips_at || module->release.owed)
         return;
-    else if (module->activity == DCON_AWAY && now >= module->release.until)
+    else if (module->activity == DCON_AWAY && now >= module->release.until && !module->release.left)
         module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))

@@ -11,6 +11,7 @@ void dcon_release_round(struct dcon_release *release, uint32_t values, nanos now
 {
     release->left = values;
     release->round_at = now;
+    release->owed = false;
 }
 
 void dcon_release_ask(const struct dcon_release *release, const struct dcon_device *device,

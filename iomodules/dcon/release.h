@@ -17,6 +17,7 @@ struct dcon_release {
     uint32_t left;  /* the values still to write in this round */
     nanos round_at; /* when it began */
     nanos next_at;  /* no round begins before */
+    bool owed;      /* the first round is still to come, after a call for its name */
     nanos until;    /* rounds are repeated for a lost module */
 };
 

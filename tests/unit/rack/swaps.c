@@ -234,3 +234,28 @@ Test(rack_swaps, the_terminals_are_driven_afresh_for_a_store)
     WITHIN(MS(5000), !vrack_has_fault());
     cr_assert(triggers_left == 0 && about(MODULE(1)->eeprom.safe[0], 8));
 }
+
+Test(rack_swaps, a_wrong_module_that_comes_during_the_last_long_time_out_gets_no_safe_value)
+{
+    for (nanos delay = MS(2100); delay < MS(5000); delay += MS(200)) {
+        vrack_about("after %lld ms", (long long)delay / MS(1));
+        vrack_start(.keys = LOCAL, .port = "timeout_ms = 900; module_watchdog_ms = 3000;",
+                    SLOTS("i-87064"));
+        vrack_put(1, "A5");
+        sim_unplug(MODULE(1));
+        vrack_put(1, "5A");
+        vrack_run(delay);
+        plug_in_wrong_model();
+        vrack_run(MS(5000));
+        MUST(MODULE(1)->counts.output_commands == 0);
+    }
+}
+
+Test(rack_swaps, a_module_that_still_hears_gets_its_safe_values_however_long_it_took_to_lose_it)
+{
+    vrack_start(.keys = LOCAL, .port = "timeout_ms = 900; module_watchdog_ms = 3000;",
+                SLOTS("i-87064"));
+    vrack_put(1, "A5");
+    MODULE(1)->faults.drop = SIM_ALWAYS;
+    WITHIN(MS(6000), MODULE(1)->digital_out == 0);
+}
