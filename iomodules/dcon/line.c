@@ -207,7 +207,7 @@ static bool awaits_calm(struct dcon_line *line, const struct dcon_errand *errand
 {
     return errand->asker == DCON_FOR_SETUP && dcon_effect(errand->request.command) == DCON_STORES &&
            slack.proofs && end_of(line, errand, now) > slack.repeats_by &&
-           dcon_setup_postpone(&errand->module->setup, line->late.bare_until);
+           dcon_module_postpone_store(errand->module, line->late.bare_until);
 }
 
 /* Makes ERRAND what is to be sent now, which may be a poll in its place. False if there is none. */

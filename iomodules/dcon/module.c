@@ -191,6 +191,15 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
     dcon_status_waiting(&module->status, time);
 }
 
+/* The store may take what the terminals hold, so they are driven again after the wait. */
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until)
+{
+    if (!dcon_setup_postpone(&module->setup, until))
+        return false;
+    dcon_outputs_forget(&module->outputs);
+    return true;
+}
+
 /* On a slow line it takes seconds to ask them all, and until then none must pass for good. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
 {

@@ -131,6 +131,9 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
 /* It hears nothing for TIME, which may be 0. */
 void dcon_module_wait(struct dcon_module *module, nanos time, nanos now);
 
+/* Puts the next store of its set-up off until then. False if that has been done before. */
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until);
+
 /* It has not been fed for TIME. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);
 
