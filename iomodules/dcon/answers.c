@@ -15,10 +15,15 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
     bool for_setup = errand->asker == DCON_FOR_SETUP;
 
+    module->asked_at = now;
     if (drives(errand))
         dcon_outputs_sent(&module->outputs, &errand->request);
-    if (module->presence.state == DCON_PRESENT)
+    if (module->presence.state == DCON_PRESENT) {
+        module->retries.asked = errand->request;
         module->retries.asked_at = now;
+    }
+    if (module->activity == DCON_AWAY && errand->asker != DCON_FOR_RELEASE)
+        dcon_search_sent(&module->search, errand->job == DCON_JOB_SEARCH && !errand->brief, now);
     if (for_setup)
         dcon_setup_sent(&module->setup, &errand->request, now);
     /*
@@ -30,6 +35,11 @@ void dcon_errand_sent(const struct dcon_errand *errand, nanos now)
             dcon_outputs_forget(&module->outputs);
         module->outputs.confirmed.known &= ~(1U << errand->request.item);
     }
+    /* A store may take what the terminals hold, and the power may have failed since the last write.
+     */
+    if (for_setup && errand->request.command == DCON_READ_STATUS &&
+        module->setup.stage == DCON_ARM && dcon_guard_has_more(&module->setup.guard))
+        dcon_outputs_forget(&module->outputs);
     /* Some firmware then goes back to the values that it had before the trip. */
     if (errand->request.command == DCON_CLEAR_TRIP) {
         module->outputs.masters = low_bits(model_output_values(dcon_model(module)));
@@ -49,7 +59,6 @@ static bool is_worth_repeating(const struct dcon_errand *errand)
            module->presence.misses < module->conf->retries;
 }
 
-/* The first repeats keep their place in the queue. One that keeps failing goes to the back. */
 static void queue_again(const struct dcon_errand *errand, nanos now)
 {
     struct dcon_module *module = errand->module;
@@ -57,10 +66,7 @@ static void queue_again(const struct dcon_errand *errand, nanos now)
 
     retries->ready_at = now + (module->presence.misses >= DCON_QUICK_TRIES ? RETRY_GAP : 0);
     retries->repeats = is_worth_repeating(errand) ? errand->job : DCON_JOB_RETRY;
-    retries->queued_at =
-        (errand->brief && retries->tries > 1) || retries->timeouts >= DCON_QUICK_TRIES
-            ? now
-            : earlier(retries->failed_at, module->inputs.ready_at);
+    retries->missed_at = now;
 }
 
 /* No source says whether a new type for one channel makes an ADAM deaf too. */
@@ -76,13 +82,15 @@ static void miss(const struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
     bool overdue = module->presence.state == DCON_UNKNOWN && module->presence.misses > 0 &&
                    now >= module->since + LONGEST_UNKNOWN;
-    bool counts = !errand->brief || module->activity == DCON_AWAY;
+    /* A command that it may lack is no sign that it has gone. */
+    bool counts = (!errand->brief && !dcon_jobs_is_probe(errand)) || module->activity == DCON_AWAY;
 
     if (may_be_calibrating(module, now)) {
         dcon_module_wait(module, dcon_deaf_time(dcon_model(module), DCON_STORE_CONFIG), now);
         return;
     }
     module->retries.tries++;
+    module->retries.setbacks++;
     module->retries.timeouts += !errand->brief;
     dcon_module_witness(module, overdue ? DCON_GONE : counts ? DCON_MISSED : DCON_DOUBTED, now);
     queue_again(errand, now);
@@ -105,9 +113,12 @@ static void take_name(const struct dcon_errand *errand, const struct dcon_answer
         dcon_module_witness(module, naming == DCON_OWN_NAME ? DCON_HEARD : DCON_MISNAMED,
                             answer->now);
     /* Someone may be putting another module in its place, so any sign of one ends the rounds. */
-    if (module->activity == DCON_AWAY && answer->now < module->release.until &&
+    if (module->activity == DCON_AWAY &&
+        (module->release.owed || answer->now < module->release.until) &&
         answer->outcome != DCON_ANSWERED && module->identity.sayings == 0)
         dcon_release_round(&module->release, dcon_module_releasable(module), answer->now);
+    if (module->activity != DCON_LEAVING)
+        module->release.owed = false;
     if (dcon_is_at_work(module))
         module->release.until = 0;
 }
@@ -137,7 +148,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_module_astray(module, request->item, value, now);
+        dcon_checks_hurry(&module->checks, false, now);
     return true;
 }
 
@@ -175,6 +186,8 @@ static bool take_check(struct dcon_module *module, const struct dcon_request *re
         module->checks.powered_at = now;
     else if (request->command == DCON_READ_STATUS && dcon_shows_trip(data))
         dcon_module_tripped(module, now);
+    else if (request->command == DCON_READ_STATUS)
+        module->status.pause = 0;
     return true;
 }
 
@@ -214,6 +227,14 @@ static void forgive_read_back(struct dcon_module *module, unsigned item)
         module->retries.failures[request.command] = 0;
 }
 
+/* The answer to a repeat may be the late one to the first write, which had another value. */
+static bool is_as_first_asked(const struct dcon_errand *errand)
+{
+    const struct dcon_request *first = &errand->module->retries.asked;
+
+    return first->item == errand->request.item && first->value == errand->request.value;
+}
+
 static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;
@@ -224,11 +245,11 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
     if (was_repeat && module->activity == DCON_RUNNING)
         dcon_module_witness(module, DCON_HEARD, answer->now);
     dcon_status_done(&module->status, errand->request.command);
-    if (drives(errand)) {
+    if (drives(errand) && is_as_first_asked(errand)) {
         dcon_outputs_written(&module->outputs, &errand->request, answer->now);
         forgive_read_back(module, errand->request.item);
     }
-    module->retries.tries = module->retries.timeouts = 0;
+    module->retries.tries = module->retries.setbacks = module->retries.timeouts = 0;
     module->retries.failures[errand->request.command] = 0;
     module->device.support[errand->request.command] = DCON_SUPPORTED;
     return true;
@@ -237,10 +258,8 @@ static bool succeed(const struct dcon_errand *errand, const struct dcon_answer *
 /* Once it has answered a command, silence is a fault and no longer a matter of its firmware. */
 static bool can_do_without(const struct dcon_errand *errand)
 {
-    const struct dcon_request *request = &errand->request;
-
-    return request->optional && (errand->asker == DCON_FOR_CONTROL ||
-                                 errand->module->device.support[request->command] == DCON_UNTRIED);
+    return dcon_jobs_is_probe(errand) ||
+           (errand->request.optional && errand->asker == DCON_FOR_CONTROL);
 }
 
 static void do_without(const struct dcon_errand *errand, struct dcon_answer answer)
@@ -260,7 +279,7 @@ static void count_failure(const struct dcon_errand *errand, const struct dcon_an
     uint8_t *count = &module->retries.failures[command];
 
     /* Tries that were cut short count as one, which earns the command its full time. */
-    if (errand->brief && *count > 0)
+    if (errand->brief && *count > 0 && !dcon_jobs_is_probe(errand))
         return;
 
     unsigned failures = ++*count;
@@ -314,6 +333,8 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
 {
     struct dcon_module *module = errand->module;
 
+    if (dcon_is_at_work(module) && answer.outcome != DCON_SILENT)
+        dcon_setup_heard(&module->setup, answer.now);
     if (errand->asker == DCON_FOR_IDENTITY)
         take_name(errand, &answer);
     else if (errand->asker == DCON_FOR_SEARCH)

@@ -16,9 +16,7 @@ enum dcon_aim dcon_module_aim(const struct dcon_module *module, nanos now)
     if (module->activity == DCON_RUNNING && dcon_module_follows(module))
         return DCON_FOLLOW;
     if (module->activity == DCON_RUNNING)
-        return has_safe                                      ? DCON_SAFE
-               : module->orders.current && !setup->unsettled ? DCON_RETAIN
-                                                             : DCON_LEAVE;
+        return has_safe ? DCON_SAFE : setup->unsettled ? DCON_LEAVE : DCON_RETAIN;
     if (!dcon_is_at_work(module) || (dcon_module_follows(module) && now < module->hold_until))
         return DCON_LEAVE;
     return has_safe && setup->stage > DCON_LEARN && dcon_setup_fits_outputs(setup) ? DCON_WITHDRAW
@@ -30,10 +28,17 @@ bool dcon_module_owes_outputs(const struct dcon_module *module)
     const struct dcon_outputs *outputs = &module->outputs;
     bool setting_up = module->activity == DCON_SETTING_UP;
 
-    return module->release.left || dcon_outputs_owed(outputs) ||
+    return module->release.left || (module->release.owed && !module->trips_at) ||
+           dcon_outputs_owed(outputs) ||
            (setting_up && module->setup.stage == DCON_ARM && outputs->confirmed.known) ||
            (setting_up && module->setup.stage <= DCON_LEARN && outputs->masters &&
             has_safe_values(&module->setup.settings));
+}
+
+bool dcon_module_may_be_unsafe(const struct dcon_module *module)
+{
+    return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
+           model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings);
 }
 
 uint32_t dcon_module_releasable(const struct dcon_module *module)
@@ -46,8 +51,10 @@ uint32_t dcon_module_releasable(const struct dcon_module *module)
 
 bool dcon_module_may_be_written_blindly(const struct dcon_module *module, nanos now)
 {
-    return now < module->retries.failed_at + DCON_SWAP_TIME ||
-           module->release.round_at < module->retries.failed_at;
+    bool is_first = module->release.round_at < module->retries.failed_at;
+
+    return module->identity.sayings == 0 && (now < module->retries.failed_at + DCON_SWAP_TIME ||
+                                             (is_first && module->outputs.masters));
 }
 
 nanos dcon_module_good_until(const struct dcon_module *module, nanos life)
@@ -64,7 +71,7 @@ nanos dcon_module_overdue_at(const struct dcon_module *module, nanos life)
 {
     const struct dcon_retries *retries = &module->retries;
     bool silent = module->status.report.state == MODULE_ONLINE &&
-                  module->presence.state != DCON_PRESENT && retries->tries >= DCON_QUICK_TRIES;
+                  module->presence.state != DCON_PRESENT && retries->tries >= DCON_URGENT_TRIES;
 
     return earlier(dcon_module_good_until(module, life),
                    silent ? retries->failed_at + life : NEVER);

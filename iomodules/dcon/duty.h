@@ -13,10 +13,16 @@ enum dcon_aim dcon_module_aim(const struct dcon_module *module, nanos now);
 /* Some terminal is not yet where it should be. */
 bool dcon_module_owes_outputs(const struct dcon_module *module);
 
+/* Its terminals may hold a master's values, which its host watchdog would end. */
+bool dcon_module_may_be_unsafe(const struct dcon_module *module);
+
 /* A bit for each value whose safe one may be written without waiting for an answer. */
 uint32_t dcon_module_releasable(const struct dcon_module *module);
 
-/* A silent module gets those once, and again only while no other can have taken its place. */
+/*
+ * A silent module gets those while no other can have taken its place, and at least once if it may
+ * hold a master's values. One that has given another name gets none.
+ */
 bool dcon_module_may_be_written_blindly(const struct dcon_module *module, nanos now);
 
 /* Until when its inputs are good, if they stay so for LIFE; NEVER if it shows none as good. */

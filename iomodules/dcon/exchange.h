@@ -30,9 +30,12 @@ struct dcon_exchange {
     struct dcon_shape shape;
     bool checksum;
     struct line_format format;
-    nanos timeout;                /* for the reply to start, and between its characters */
-    const struct dcon_late *late; /* NULL if no reply is to be held back */
-    uint64_t no_news;             /* the hash of the data that the module gave last time, or 0 */
+    nanos timeout;       /* for the reply to start, and between its characters */
+    nanos work_time;     /* that the module may need before that, as for a store */
+    nanos least, cut_at; /* a wait that has lasted the one ends at the other */
+    const struct dcon_late *late;
+    nanos trusted_from; /* no reply that ends later is held back */
+    uint64_t no_news;   /* the hash of the data that the module gave last time, or 0 */
 
     /* To the caller. */
     enum dcon_outcome outcome;
@@ -40,6 +43,7 @@ struct dcon_exchange {
     char data[DCON_FRAME_SIZE]; /* the answer, less lead and address */
     size_t reply_len;           /* on the wire */
     nanos replied_at, deadline;
+    bool cut_short; /* the reply has had less than the time-out to start */
 
     enum dcon_outcome held;
     nanos starts_by;

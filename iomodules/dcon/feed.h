@@ -11,6 +11,7 @@ struct dcon_feed_needs {
     bool wanted;    /* some module's watchdog is ours to feed */
     bool driving;   /* some output follows a master */
     bool unsafe;    /* some module with a watchdog may hold a master's values */
+    bool failing;   /* and one of those does not take its safe values */
     nanos clean_at; /* from then on no module can hold the outputs of an earlier run */
 };
 
@@ -18,6 +19,7 @@ struct dcon_feed_needs {
 struct dcon_feed {
     bool begun;       /* no module has had to be waited for since */
     bool allowed;     /* now */
+    bool awaits_bus;  /* it will be, as soon as the bus thread shows that it runs */
     nanos fed_at;     /* 0 for never */
     nanos safe_since; /* no master wants those values any more; otherwise 0 */
 };
@@ -38,6 +40,12 @@ nanos dcon_feed_due(const struct dcon_feed *feed, const struct dcon_conf *conf,
 
 /* When it has to go out, even onto a line that may be in use; or NEVER. */
 nanos dcon_feed_last_chance(const struct dcon_feed *feed, const struct dcon_conf *conf);
+
+/*
+ * When a wait for a reply has held it up for long enough, or NEVER. That is one time-out, or half
+ * the watchdog time while it waits for safe values or the bus thread.
+ */
+nanos dcon_feed_pressing_at(const struct dcon_feed *feed, const struct dcon_conf *conf);
 
 /* Whether the last feed is so long ago that a module may have tripped. */
 bool dcon_feed_has_lapsed(const struct dcon_feed *feed, const struct dcon_conf *conf, nanos now);

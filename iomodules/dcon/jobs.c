@@ -23,7 +23,7 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     struct dcon_request request;
 
     if (module->checks.come_first && module->activity == DCON_RUNNING)
-        ready_at[DCON_JOB_OUTPUT] = module->checks.ready_at;
+        ready_at[DCON_JOB_OUTPUT] = wants_safe(module) ? DCON_AT_ONCE : module->checks.ready_at;
     else if (wants_safe(module))
         ready_at[DCON_JOB_SAFE] =
             model_guards_itself(dcon_model(module)) ? dcon_outputs_owed_since(outputs) : 0;
@@ -48,10 +48,10 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
-    nanos from = retries->timeouts < DCON_QUICK_TRIES ? INT64_MIN : retries->queued_at;
+    nanos from = retries->setbacks < DCON_URGENT_TRIES ? INT64_MIN : retries->missed_at;
 
-    ready_at[DCON_JOB_SETUP] = dcon_checks_pressing_at(&module->checks, dcon_model(module));
-    ready_at[DCON_JOB_CHECK] = module->checks.urgent ? NEVER : module->checks.ready_at;
+    ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
+    ready_at[DCON_JOB_TRIP] = dcon_checks_trip_at(&module->checks, dcon_model(module));
     if (module->checks.come_first)
         return;
     if (!module->setup.unsettled)
@@ -92,8 +92,8 @@ static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos re
 
     if (retries->tries == 0 && dcon_model(module)->outputs > 0)
         ready_at[DCON_JOB_OUTPUT] = retries->ready_at;
-    else if (retries->tries < DCON_QUICK_TRIES && module->activity == DCON_RUNNING)
-        ready_at[DCON_JOB_RETRY] = retries->queued_at;
+    else if (retries->tries < DCON_URGENT_TRIES && module->activity == DCON_RUNNING)
+        ready_at[DCON_JOB_RETRY] = earlier(retries->failed_at, module->inputs.ready_at);
     else
         ready_at[DCON_JOB_SETUP] = retries->ready_at;
     if (needs_blind_writes(module, now))
@@ -105,7 +105,9 @@ static void offer_away(const struct dcon_module *module, nanos now, nanos ready_
 {
     const struct dcon_search *search = &module->search;
 
-    if (now < module->release.until) {
+    if (module->release.owed) {
+        ready_at[DCON_JOB_OUTPUT] = DCON_AT_ONCE;
+    } else if (now < module->release.until) {
         ready_at[DCON_JOB_SEARCH] = later(module->release.next_at, search->visit_at);
     } else if (dcon_search_has_spare(search) || module->identity.listed) {
         ready_at[DCON_JOB_SETUP] = search->visit_at;
@@ -125,14 +127,15 @@ void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at
 {
     offer_nothing(ready_at);
     if (module->release.left)
-        ready_at[DCON_JOB_OUTPUT] = module->release.round_at;
+        ready_at[DCON_JOB_OUTPUT] = DCON_AT_ONCE; /* during a backlog it could be swapped */
     else if (module->activity == DCON_AWAY)
         offer_away(module, now, ready_at);
     else if (dcon_is_at_work(module) && module->presence.state == DCON_PRESENT)
         offer_present(module, now, ready_at);
     else if (dcon_is_at_work(module))
         offer_in_doubt(module, now, ready_at);
-    offer_not_before(module->deaf_until, now, ready_at);
+    offer_not_before(later(module->deaf_until, module->release.left ? 0 : module->trips_at), now,
+                     ready_at);
 }
 
 void dcon_jobs_ask_name(struct dcon_errand *errand)
@@ -162,9 +165,6 @@ static void ask_away(struct dcon_errand *errand, struct dcon_search_limits limit
     if (!searches || !dcon_search_ask(search, &module->device.target, module->conf, limits,
                                       &errand->request, &errand->manner))
         dcon_jobs_ask_name(errand);
-    /* A store may first have to wait for a feed, and must keep its place in the queue. */
-    if (!dcon_writes_eeprom(errand->request.command))
-        *(thorough ? &search->search_at : &search->visit_at) = now;
 }
 
 static void ask_in_doubt(struct dcon_errand *errand, nanos now)
@@ -204,6 +204,8 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
 
     errand->asker = DCON_FOR_CHECKS;
+    if (errand->job == DCON_JOB_TRIP)
+        return dcon_device_request(&errand->request, &module->device, DCON_READ_STATUS, 0, NEEDED);
     if (!dcon_checks_ask(&module->checks, &module->device, now, &errand->request))
         return false;
     if (errand->request.command == DCON_READ_NAME) {
@@ -270,4 +272,41 @@ bool dcon_jobs_ask(struct dcon_errand *errand, struct dcon_search_limits limits,
     else
         return module->activity == DCON_RUNNING ? ask_running(errand, now) : ask_setup(errand, now);
     return true;
+}
+
+bool dcon_jobs_is_probe(const struct dcon_errand *errand)
+{
+    const struct dcon_request *request = &errand->request;
+
+    return request->optional && errand->module->device.support[request->command] == DCON_UNTRIED;
+}
+
+/* Such a poll cannot wait until the line has room for a whole time-out. */
+static bool may_save_input(const struct dcon_errand *errand)
+{
+    const struct dcon_module *module = errand->module;
+
+    return errand->job == DCON_JOB_POLL && module->retries.setbacks < DCON_URGENT_TRIES &&
+           module->status.report.state == MODULE_ONLINE && !module->status.report.stale;
+}
+
+/*
+ * A try that is cut short proves nothing, so only the first few at a module that has been answering
+ * may be. A probe has its full time first. Its repeats only rule out that the reply was lost.
+ */
+enum dcon_wait dcon_jobs_wait(const struct dcon_errand *errand)
+{
+    const struct dcon_module *module = errand->module;
+    unsigned tries = module->retries.tries;
+    bool has_failed = module->retries.failures[errand->request.command] > 0;
+
+    if (errand->brief)
+        return DCON_WAIT_BRIEFLY;
+    if (dcon_jobs_is_probe(errand))
+        return has_failed ? DCON_WAIT_BRIEFLY : DCON_WAIT_IN_FULL;
+    if (!dcon_is_at_work(module) || module->presence.state == DCON_UNKNOWN)
+        return DCON_WAIT_IN_FULL;
+    return tries < DCON_URGENT_TRIES && (tries > 0 || !has_failed || may_save_input(errand))
+               ? DCON_WAIT_IF_SPARE
+               : DCON_WAIT_IN_FULL;
 }

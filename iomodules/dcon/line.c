@@ -4,6 +4,11 @@
 #include "iomodules/dcon/answers.h"
 
 #define SECOND_HOST_MEMORY MS(60000)
+#define LONGEST_TURN_GAP MS(150) /* a thread that runs takes a turn every 100 ms */
+
+enum {
+    REQUEST_CHARS = 16 /* of a long one */
+};
 
 void dcon_line_init(struct dcon_line *line, const struct dcon_conf *conf)
 {
@@ -60,40 +65,52 @@ static nanos send_feed(struct dcon_line *line, struct field_turn *turn)
     return line->quiet_at = turn->now + dcon_wire_time(line->conf.baud, len) + DCON_FEED_SILENCE;
 }
 
-/*
- * The first tries are cut short while other modules are missing too. So is the last of them if the
- * scan is too long to let it pass first, and would not outlast a third time-out.
- */
-static bool may_hurry(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
+static nanos work_time(const struct dcon_errand *errand)
 {
-    const struct dcon_module *module = errand->module;
-    const struct dcon_retries *retries = &module->retries;
-    bool holds_up_scan = retries->timeouts == DCON_QUICK_TRIES - 1 &&
-                         line->schedule.scan.time > MS(line->conf.timeout_ms);
-
-    return module->activity == DCON_RUNNING && retries->tries < DCON_QUICK_TRIES &&
-           (retries->tries > 0 || retries->failures[errand->request.command] == 0) &&
-           !dcon_writes_eeprom(errand->request.command) &&
-           (holds_up_scan ||
-            dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now));
+    return dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0;
 }
 
-static nanos timeout_of(const struct dcon_line *line, const struct dcon_errand *errand)
+/* A store has had its time to work by then, and is read back anyway. */
+static nanos least_wait(const struct dcon_line *line, const struct dcon_errand *errand)
 {
     nanos timeout = MS(line->conf.timeout_ms);
 
-    if (errand->brief)
-        return dcon_pace_brief(&line->pace, errand->request.replier, timeout);
-    return timeout + (dcon_writes_eeprom(errand->request.command) ? DCON_STORE_TIME : 0);
+    if (dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL && !work_time(errand))
+        return timeout;
+    return dcon_pace_brief(&line->pace, errand->request.replier, timeout);
 }
 
-/* A write needs no proof of its reply: what it has done is confirmed later anyway. */
+/* While several modules are missing, more may be, and the slack is saved for their repeats. */
+static nanos cut_time(const struct dcon_line *line, const struct dcon_errand *errand,
+                      const struct dcon_survey *survey, nanos now)
+{
+    const struct dcon_module *module = errand->module;
+    bool hurried = module->activity == DCON_RUNNING &&
+                   dcon_pace_is_hurried(&line->pace, module, line->schedule.input_life, now);
+    nanos time = earlier(survey->slack.polls_by, dcon_feed_pressing_at(&line->feed, &line->conf));
+
+    if (dcon_jobs_wait(errand) == DCON_WAIT_BRIEFLY || hurried)
+        return now;
+    return module->retries.tries > 0 ? earlier(time, survey->confirm_by) : time;
+}
+
+/*
+ * A write is confirmed later anyway, so its reply needs proof only if it is too early to be its
+ * own. A late reply at the right time would collide with that.
+ */
+static nanos trust_time(const struct dcon_line *line, const struct dcon_errand *errand)
+{
+    if (dcon_effect(errand->request.command) != DCON_DRIVES)
+        return NEVER;
+    return line->asked_at + dcon_wire_time(line->conf.baud, line->asked_len) +
+           dcon_pace_delay(&line->pace, errand->request.replier);
+}
+
 static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
-                         struct field_turn *turn)
+                         const struct dcon_survey *survey, struct field_turn *turn)
 {
     const struct dcon_target *target = &errand->module->device.target;
 
-    errand->brief = errand->brief || may_hurry(line, errand, turn->now);
     line->off_rate = errand->manner.baud != line->conf.baud;
     if (line->off_rate)
         turn->send[turn->send_len++] = '\r';
@@ -106,12 +123,16 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
         .shape = dcon_reply_shape(target, errand->request.command),
         .checksum = errand->manner.checksum,
         .format = turn->format,
-        .timeout = timeout_of(line, errand),
-        .late = dcon_effect(errand->request.command) == DCON_DRIVES ? NULL : &line->late,
+        .timeout = MS(line->conf.timeout_ms),
+        .work_time = work_time(errand),
+        .least = least_wait(line, errand),
+        .cut_at = cut_time(line, errand, survey, turn->now),
+        .late = &line->late,
+        .trusted_from = trust_time(line, errand),
         .no_news = errand->no_news,
     };
     dcon_exchange_sent(&line->exchange, line->asked_len, turn->now);
-    dcon_errand_sent(errand, turn->now);
+    dcon_errand_sent(errand, turn->now + dcon_wire_time(line->conf.baud, line->asked_len));
     dcon_schedule_sent(&line->schedule, errand, turn->now);
     line->counts.requests++;
     return line->exchange.deadline;
@@ -143,8 +164,11 @@ static enum dcon_line_load load_of(const struct dcon_survey *survey)
 
 static struct dcon_survey look_round(struct dcon_line *line, const struct field_turn *turn)
 {
-    bool fed = line->feed.allowed && !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now);
-    struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, fed, turn->now);
+    struct dcon_feeding feeding = {line->feed.allowed &&
+                                       !dcon_feed_has_lapsed(&line->feed, &line->conf, turn->now),
+                                   line->feed.safe_since};
+    struct dcon_survey survey = dcon_schedule_survey(&line->schedule, line->first, &line->pace,
+                                                     &line->late, feeding, turn->now);
 
     survey.due = earlier(survey.due, dcon_feed_judge(&line->feed, &line->conf, &survey.needs,
                                                      turn->bus_alive, turn->now));
@@ -156,6 +180,51 @@ static bool needs_feed_first(const struct dcon_line *line, const struct dcon_err
 {
     return dcon_writes_eeprom(errand->request.command) && line->feed.allowed &&
            line->feed.fed_at < line->asked_at;
+}
+
+/* If it is sent now, after a feed, and gets no reply. */
+static nanos end_of(const struct dcon_line *line, const struct dcon_errand *errand, nanos now)
+{
+    return now + dcon_feed_time(&line->conf) + dcon_wire_time(line->conf.baud, REQUEST_CHARS) +
+           work_time(errand) + least_wait(line, errand);
+}
+
+/* Brief waits are within the room that the polls' patience leaves. */
+static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *errand,
+                       struct dcon_slack slack, nanos now)
+{
+    const struct dcon_booking *booking = &line->schedule.booking;
+    bool is_long =
+        dcon_jobs_wait(errand) == DCON_WAIT_IN_FULL || dcon_writes_eeprom(errand->request.command);
+
+    return is_long && errand->job != DCON_JOB_SAFE && !(booking->module && booking->fed) &&
+           end_of(line, errand, now) > slack.polls_by;
+}
+
+/* If a fresh scan leaves no room for both a store and the proofs, it waits once for their end. */
+static bool awaits_calm(struct dcon_line *line, const struct dcon_errand *errand,
+                        struct dcon_slack slack, nanos now)
+{
+    return errand->asker == DCON_FOR_SETUP && dcon_effect(errand->request.command) == DCON_STORES &&
+           slack.proofs && end_of(line, errand, now) > slack.repeats_by &&
+           dcon_module_postpone_store(errand->module, line->late.bare_until);
+}
+
+/* Makes ERRAND what is to be sent now, which may be a poll in its place. False if there is none. */
+static bool settle(struct dcon_line *line, struct dcon_errand *errand,
+                   const struct dcon_survey *survey, nanos now)
+{
+    if (!prepare(line, errand, survey->needs.driving, now))
+        return false;
+    if (!lacks_room(line, errand, survey->slack, now))
+        return true;
+
+    struct dcon_errand poll = dcon_schedule_book(&line->schedule, line->first, errand, now);
+
+    if (!poll.module)
+        return !awaits_calm(line, errand, survey->slack, now);
+    *errand = poll;
+    return prepare(line, errand, survey->needs.driving, now);
 }
 
 /* A module may find that it has nothing to ask after all; that always brings it a step further. */
@@ -173,15 +242,11 @@ static nanos send_next(struct dcon_line *line, struct field_turn *turn)
             return send_feed(line, turn);
         if (!survey.module)
             return earlier(survey.due, feed_at);
-        if (!prepare(line, &errand, survey.needs.driving, turn->now))
+        if (!settle(line, &errand, &survey, turn->now))
             continue;
-        if (dcon_schedule_defers(&line->schedule, &errand, &survey, turn->now)) {
-            errand = (struct dcon_errand){.module = survey.oldest_poll, .job = DCON_JOB_POLL};
-            prepare(line, &errand, survey.needs.driving, turn->now);
-        }
         if (!needs_feed_first(line, &errand))
-            return send_errand(line, &errand, turn);
-        dcon_schedule_promise(&line->schedule, errand.module);
+            return send_errand(line, &errand, &survey, turn);
+        dcon_schedule_promise(&line->schedule, &errand, turn->now);
         return send_feed(line, turn);
     }
 }
@@ -209,7 +274,8 @@ static void note_pace(struct dcon_line *line, const struct dcon_answer *answer)
 
     if (answer->outcome == DCON_SILENT && errand->module->activity == DCON_RUNNING)
         dcon_pace_miss(&line->pace, errand->module, answer->now);
-    if (answer->outcome == DCON_ANSWERED && !line->off_rate &&
+    /* The answer to a repeat may be a late one, which tells nothing of the module's pace. */
+    if (answer->outcome == DCON_ANSWERED && !line->off_rate && errand->module->retries.tries == 0 &&
         !dcon_writes_eeprom(errand->request.command))
         dcon_pace_note(&line->pace, errand->request.replier,
                        earlier(delay, MS(line->conf.timeout_ms)));
@@ -223,6 +289,8 @@ static void conclude(struct dcon_line *line, nanos now)
     bool was_away = line->errand.module->activity == DCON_AWAY;
 
     note_pace(line, &answer);
+    line->errand.brief = exchange->cut_short && !dcon_writes_eeprom(line->errand.request.command) &&
+                         exchange->outcome >= DCON_MISFIT;
 
     enum dcon_outcome outcome = dcon_errand_done(&line->errand, answer);
 
@@ -235,11 +303,16 @@ static void conclude(struct dcon_line *line, nanos now)
     line->errand.module = NULL;
 }
 
-/* A reply of ours with a damaged lead can look like a request to the module that has sent it. */
+/*
+ * The other host's reply is waited for only as long as its module usually needs, since a later one
+ * cannot pass for ours. A reply of ours with a damaged lead can look like a request to its sender.
+ */
 static void note_foreign(struct dcon_line *line, unsigned address, nanos now)
 {
     if (line->errand.module)
         dcon_exchange_spoil(&line->exchange);
+    dcon_listener_expect(&line->listener,
+                         dcon_pace_brief(&line->pace, address, MS(line->conf.timeout_ms)));
     dcon_late_foreign(&line->late, address, now);
     if (line->errand.module && address == line->errand.request.replier)
         return;
@@ -307,9 +380,22 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
     return send_next(line, turn);
 }
 
+/* A trip that follows is put down to the pause, in the log. */
+static void note_pause(struct dcon_line *line, nanos now)
+{
+    nanos pause = now - line->turned_at;
+
+    line->turned_at = now;
+    if (pause <= LONGEST_TURN_GAP || !line->feed.allowed)
+        return;
+    for (struct dcon_module *module = line->first; module; module = module->next)
+        module->status.pause = later(module->status.pause, pause);
+}
+
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn)
 {
     note_port(line, turn->port_open, turn->now);
+    note_pause(line, turn->now);
     dcon_schedule_measure(&line->schedule, line->first, &line->pace, turn->now);
     line->counts.second_host =
         line->counts.foreign_requests > 0 && turn->now < line->foreign_at + SECOND_HOST_MEMORY;

@@ -4,6 +4,7 @@
 #include <string.h>
 
 #include "iomodules/dcon/duty.h"
+#include "iomodules/dcon/timing.h"
 
 #define REST_TIME MS(1000)
 #define HOLD_TIME MS(1000)
@@ -30,6 +31,7 @@ static void begin_setup(struct dcon_module *module, nanos now)
 static void start_over(struct dcon_module *module, nanos now)
 {
     begin_setup(module, now);
+    dcon_device_probe_again(&module->device);
     module->presence = dcon_presence_after(module->presence, DCON_DOUBTED, module->conf->retries);
 }
 
@@ -130,15 +132,20 @@ static void report_lost(struct dcon_module *module, nanos now)
     begin(module, DCON_AWAY, now);
 }
 
-/* Its safe values are repeated, but not until another module may stand in its place. */
+/*
+ * Its safe values are repeated, but not until another module may stand in its place. If it is that
+ * late already, one may have come during the last time-out, so a quick call goes first.
+ */
 static void lose(struct dcon_module *module, nanos now)
 {
-    bool may_write = dcon_module_may_be_written_blindly(module, now);
+    nanos swap_at = module->retries.failed_at + DCON_SWAP_TIME;
+    uint32_t values =
+        dcon_module_may_be_written_blindly(module, now) ? dcon_module_releasable(module) : 0;
 
-    stop_work(module, DCON_LEAVING, may_write ? dcon_module_releasable(module) : 0, now);
+    stop_work(module, DCON_LEAVING, now < swap_at ? values : 0, now);
+    module->release.owed = values && now >= swap_at;
     if (module->release.left)
-        module->release.until = earlier(now + dcon_release_time(module->conf),
-                                        module->retries.failed_at + DCON_SWAP_TIME);
+        module->release.until = earlier(now + dcon_release_time(module->conf), swap_at);
 }
 
 static void report_wrong(struct dcon_module *module, nanos now)
@@ -184,6 +191,15 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
     dcon_status_waiting(&module->status, time);
 }
 
+/* The store may take what the terminals hold, so they are driven again after the wait. */
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until)
+{
+    if (!dcon_setup_postpone(&module->setup, until))
+        return false;
+    dcon_outputs_forget(&module->outputs);
+    return true;
+}
+
 /* On a slow line it takes seconds to ask them all, and until then none must pass for good. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
 {
@@ -192,7 +208,10 @@ void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
     if (runs ? module->setup.guard.watchdog != DCON_WATCHDOG_ON : module->setup.stage != DCON_ARM)
         return;
     suspect(module, now);
-    module->status.restoring |= runs && time > MS(module->conf->watchdog_ms);
+    /* One that has outlasted its watchdog time is of the firmware that any request feeds. */
+    module->status.restoring |=
+        runs && time > MS(module->conf->watchdog_ms) &&
+        module->checks.guarded_at < now - time + dcon_lapse_time(module->conf);
 }
 
 /* A master's values may stay for HOLD of the set-up, which spares the plant a second glitch. */
@@ -218,12 +237,7 @@ void dcon_module_tripped(struct dcon_module *module, nanos now)
 
     module->outputs.masters = 0;
     module->status.corrected_at = now;
-    dcon_status_restoring(
-        &module->status, EVENT_MODULE_TRIPPED,
-        was_faster
-            ? "went to its safe values by its own host watchdog, sooner than they could be written"
-            : "went to its safe values by its own host watchdog",
-        now);
+    dcon_status_tripped(&module->status, was_faster, now);
     begin_setup(module, now);
     dcon_setup_rearm(&module->setup, now);
 }
@@ -238,29 +252,44 @@ static bool looks_reset(const struct dcon_module *module, unsigned item, int32_t
             (module->orders.following && !set_has(&guard->power_on, item)));
 }
 
-/* The checks find a trip or a power-up. Where they cannot, the outputs are the only sign of one. */
-void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now)
+/*
+ * A wrong output is put right first, and explained afterwards. The checks find a trip or a
+ * power-up. Where they cannot, the outputs are the only sign of one.
+ */
+static void explain_wrong_output(struct dcon_module *module, nanos now)
 {
-    if (tells_of_resets(module) || !looks_reset(module, item, value)) {
-        dcon_checks_hurry(&module->checks, true, now);
+    const struct dcon_outputs *outputs = &module->outputs;
+
+    if (outputs->wrong_at <= module->status.corrected_at ||
+        outputs->wanted.known & ~outputs->confirmed.known)
         return;
-    }
-    restore(module, EVENT_MODULE_RESET, "has lost its outputs, as after a loss of power or a trip",
-            DOUBT_HOLD_TIME, now);
+    if (!tells_of_resets(module) && looks_reset(module, outputs->wrong_item, outputs->wrong_value))
+        restore(module, EVENT_MODULE_RESET,
+                "has lost its outputs, as after a loss of power or a trip", DOUBT_HOLD_TIME, now);
+    else if (!module->checks.urgent)
+        dcon_status_corrected(&module->status, outputs->wrong_at);
 }
 
-/* On a busy line, the repeats can take so long that a hand has changed the module meanwhile. */
+/* Two misses prove nothing (B1), and nor do three that are soon over. */
+static bool was_silent(const struct dcon_module *module, nanos now)
+{
+    const struct dcon_retries *retries = &module->retries;
+
+    return retries->tries > module->conf->retries ||
+           (retries->timeouts >= DCON_QUICK_TRIES && now > retries->failed_at + DCON_SWAP_TIME);
+}
+
+/* On a busy line, it can go unheard for so long that a hand has changed the module meanwhile. */
 static void welcome_back(struct dcon_module *module, nanos now)
 {
     const struct dcon_retries *retries = &module->retries;
-    bool long_gone = now > retries->failed_at + DCON_SWAP_TIME;
+    bool long_gone = now > retries->heard_at + DCON_SWAP_TIME;
     bool tells = tells_of_resets(module) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
         dcon_setup_back(&module->setup, now);
         begin_setup(module, now);
-    } else if (long_gone && !tells &&
-               (retries->timeouts >= DCON_QUICK_TRIES || retries->tries > module->conf->retries)) {
+    } else if (long_gone && !tells && was_silent(module, now)) {
         dcon_setup_away(&module->setup);
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped",
                 DOUBT_HOLD_TIME, now);
@@ -283,8 +312,10 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
         lose(module, now);
     else if (module->presence.state == DCON_PRESENT && before != DCON_PRESENT)
         welcome_back(module, now);
-    if (event == DCON_HEARD)
-        module->retries.tries = 0;
+    if (event != DCON_HEARD)
+        return;
+    module->retries.tries = 0;
+    module->retries.ready_at = now;
 }
 
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
@@ -364,8 +395,7 @@ static void tick_running(struct dcon_module *module, nanos now)
     /* The master has come back amid a round of safe values. */
     if (module->outputs.aim == DCON_FOLLOW)
         module->release.left = 0;
-    if (!module->checks.urgent)
-        dcon_status_corrected(&module->status, module->outputs.wrong_at);
+    explain_wrong_output(module, now);
 }
 
 static void obey_store_order(struct dcon_module *module, nanos now)
@@ -378,6 +408,28 @@ static void obey_store_order(struct dcon_module *module, nanos now)
     begin(module, DCON_SETTING_UP, now);
 }
 
+/*
+ * A module that has failed to take its safe values is left to its watchdog. Some firmware takes any
+ * request for a feed, so it is not asked meanwhile. That is not done for one that was lost while
+ * its master ran, or each stop of the PLC would trip its neighbours.
+ */
+static void leave_to_watchdog(struct dcon_module *module, nanos safe_since, nanos now)
+{
+    bool has_failed = !dcon_is_at_work(module) || module->retries.tries >= DCON_URGENT_TRIES;
+
+    module->trips_at = 0;
+    if (!safe_since || !has_failed || !dcon_module_may_be_unsafe(module) ||
+        (module->activity == DCON_AWAY && module->since < safe_since))
+        return;
+
+    nanos trips_at = later(safe_since, module->asked_at) + dcon_lapse_time(module->conf);
+
+    if (now < trips_at)
+        module->trips_at = trips_at;
+    else
+        module->outputs.masters = 0;
+}
+
 /* Requests might feed a module that is still to end an earlier run's outputs by itself. */
 static void tick_activity(struct dcon_module *module, bool fed, nanos now)
 {
@@ -387,20 +439,23 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         tick_setup(module, fed, now);
     else if (module->activity == DCON_LEAVING && !module->release.left)
         report_lost(module, now);
-    else if (module->activity == DCON_AWAY && now >= module->release.until)
+    else if (module->trips_at || module->release.owed)
+        return;
+    else if (module->activity == DCON_AWAY && now >= module->release.until && !module->release.left)
         module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))
         start_over(module, now);
 }
 
-void dcon_module_tick(struct dcon_module *module, bool fed, nanos now)
+void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, nanos now)
 {
-    tick_activity(module, fed, now);
+    leave_to_watchdog(module, feeding.safe_since, now);
+    tick_activity(module, feeding.goes_on, now);
     dcon_outputs_aim(&module->outputs, &module->device, dcon_module_aim(module, now),
                      &module->orders.outputs, now);
     if (module->setup.unsettled && !dcon_module_owes_outputs(module) &&
-        now >= module->release.until) {
+        now >= module->release.until && !module->trips_at) {
         adopt_settings(module);
         if (module->activity != DCON_AWAY)
             start_over(module, now);

@@ -19,9 +19,14 @@
 /* The rack's to write at any time. */
 struct dcon_orders {
     bool following;
-    bool current; /* the outputs below are the master's last, for the settings that are wanted */
-    struct module_outputs outputs;
-    bool store_power_on; /* now, unless it follows a master; the module clears this */
+    struct module_outputs outputs; /* the master's last */
+    bool store_power_on;           /* now, unless it follows a master; the module clears this */
+};
+
+/* How the line's feed stands. */
+struct dcon_feeding {
+    bool goes_on;
+    nanos safe_since; /* as in struct dcon_feed */
 };
 
 enum dcon_activity {
@@ -39,6 +44,7 @@ enum dcon_job {
     DCON_JOB_RETRY,
     DCON_JOB_SETUP,
     DCON_JOB_CONFIRM,
+    DCON_JOB_TRIP, /* the check for a trip that no read-back would show */
     DCON_JOB_POLL,
     DCON_JOB_CHECK,
     DCON_JOB_VISIT,  /* a quick call at a module that is away */
@@ -47,20 +53,23 @@ enum dcon_job {
 };
 
 enum {
-    DCON_QUICK_TRIES = 3 /* two failures in a row prove nothing */
+    DCON_QUICK_TRIES = 3, /* two failures in a row prove nothing */
+    DCON_URGENT_TRIES = 4 /* those, and a call for its name, come before it is shown as faulty */
 };
 
 /* The failures that a module has not yet made up for. */
 struct dcon_retries {
     uint8_t failures[DCON_COMMANDS];
     unsigned tries;        /* that have failed in a row, also those cut short */
-    unsigned timeouts;     /* full ones since its last piece of work */
+    unsigned setbacks;     /* the same since its last piece of work, which its name is not */
+    unsigned timeouts;     /* the full ones of those */
     enum dcon_job repeats; /* the job that the next try is; DCON_JOB_RETRY for asking its name */
-    nanos asked_at;        /* the first request that has failed */
+    struct dcon_request asked; /* the first request that has failed */
+    nanos asked_at;
     nanos heard_at;
     nanos failed_at; /* the first in the present run of misses */
+    nanos missed_at; /* the last */
     nanos ready_at;  /* for the next try */
-    nanos queued_at; /* it counts as having waited since then, at the earliest */
 };
 
 struct dcon_module {
@@ -73,6 +82,8 @@ struct dcon_module {
     nanos since;      /* of the activity */
     nanos hold_until; /* a master's values may stay through a set-up until then */
     nanos deaf_until; /* it is asked nothing before */
+    nanos asked_at;   /* its last request */
+    nanos trips_at;   /* it is left unasked and unfed until then, to make it safe; otherwise 0 */
 
     struct dcon_device device;
     struct dcon_presence presence;
@@ -110,8 +121,8 @@ void dcon_module_command(struct dcon_module *module, uint32_t commands);
 /* The port has come, or gone. */
 void dcon_module_port(struct dcon_module *module, bool open, nanos now);
 
-/* Acts on its orders and the time, between two exchanges. FED says that the line is being fed. */
-void dcon_module_tick(struct dcon_module *module, bool fed, nanos now);
+/* Acts on its orders and the time, between two exchanges. */
+void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, nanos now);
 
 /* What the parts find. */
 
@@ -120,11 +131,11 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
 /* It hears nothing for TIME, which may be 0. */
 void dcon_module_wait(struct dcon_module *module, nanos time, nanos now);
 
+/* Puts the next store of its set-up off until then. False if that has been done before. */
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until);
+
 /* It has not been fed for TIME. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);
-
-/* Its outputs are not as they were written. */
-void dcon_module_astray(struct dcon_module *module, unsigned item, int32_t value, nanos now);
 
 /* It is reported and set up again. */
 void dcon_module_powered_up(struct dcon_module *module, nanos now);

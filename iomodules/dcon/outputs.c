@@ -43,6 +43,14 @@ enum channel_fault dcon_outputs_excess(const struct dcon_device *device,
     return range_fault(channel_range(device->target.model, device->settings, channel), excess > 0);
 }
 
+/* A write confirms too, so a value that changes keeps the place that its confirmation had. */
+static nanos due_since(const struct dcon_outputs *outputs, unsigned item, nanos now)
+{
+    if (!set_has(&outputs->confirmed, item))
+        return now;
+    return clamp(outputs->confirmed_at[item] + CONFIRM_GAP, DCON_AT_ONCE, now);
+}
+
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
                       enum dcon_aim aim, const struct module_outputs *order, nanos now)
 {
@@ -67,7 +75,7 @@ void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *de
         if (!(owed >> i & 1))
             outputs->owed_since[i] = 0;
         else if (!outputs->owed_since[i])
-            outputs->owed_since[i] = now;
+            outputs->owed_since[i] = due_since(outputs, i, now);
 }
 
 uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs)
@@ -163,14 +171,16 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
         return false;
     }
     /* It is read again, before any other value and as a job that is long overdue. */
-    outputs->confirmed_at[item] = earlier(outputs->confirmed_at[item], now - 2 * CONFIRM_GAP);
+    outputs->confirmed_at[item] = DCON_AT_ONCE - CONFIRM_GAP;
     if (++outputs->wrong_reads < WRONG_READS)
         return false;
     outputs->wrong_reads = 0;
     /* Whatever has changed one may have changed the others. */
     outputs->confirmed.known = 0;
-    outputs->owed_since[item] = outputs->confirmed_at[item];
+    outputs->owed_since[item] = DCON_AT_ONCE;
     outputs->wrong_at = now;
+    outputs->wrong_item = item;
+    outputs->wrong_value = value;
     return true;
 }
 

@@ -5,6 +5,9 @@
 
 #include "iomodules/dcon/device.h"
 
+/* A job that is ready from this time, which is before any other, goes ahead of its like. */
+#define DCON_AT_ONCE 1
+
 enum dcon_aim {
     DCON_LEAVE,  /* the terminals are not to be touched */
     DCON_FOLLOW, /* the master's values */
@@ -24,6 +27,8 @@ struct dcon_outputs {
     unsigned wrong_reads; /* in a row */
     bool reads_back;      /* it has been seen to show a value other than 0 as that was written */
     nanos wrong_at;       /* when a value was last read back otherwise than it had been written */
+    unsigned wrong_item;
+    int32_t wrong_value;
 };
 
 /* Works out the values that are wanted. ORDER is as the PLC has sent it. */

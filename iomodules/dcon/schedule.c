@@ -10,7 +10,9 @@ enum rank {
     STARVED,     /* the polls have had the line to themselves for an input's whole life */
     LAST_CHANCE, /* a poll that would go stale behind another station's safe values */
     SAFE,
+    BOOKED,
     LATE_POLL,
+    REPAIR, /* of an output that is wrong, or may be */
     LATE_FIRST,
     OUTPUT,
     LATE,
@@ -33,6 +35,7 @@ static const struct kind {
     [DCON_JOB_RETRY]   = {RETRY,   MS(20),  0},
     [DCON_JOB_SETUP]   = {SETUP,   MS(100), 0},
     [DCON_JOB_CONFIRM] = {RETRY,   MS(300), 0},
+    [DCON_JOB_TRIP]    = {RETRY,   MS(20),  5},
     [DCON_JOB_POLL]    = {ROUTINE, 0,       0},
     [DCON_JOB_CHECK]   = {ROUTINE, MS(300), 8},
     [DCON_JOB_VISIT]   = {ROUTINE, MS(300), 50},
@@ -58,9 +61,17 @@ struct contest {
     nanos now;
     struct dcon_patience patience;
     bool any_following;
-    nanos polls_wait_since; /* those of the modules that answer */
+    const struct dcon_conf *conf;
+    const struct dcon_pace *pace;
+    bool booking_stands; /* its job is still offered */
     struct place best;
 };
+
+/* A confirmation may have to wait for a time-out on top. */
+static nanos patience_for(enum dcon_job job, const struct dcon_conf *conf)
+{
+    return later(kinds[job].patience - (job == DCON_JOB_CONFIRM ? MS(conf->timeout_ms) : 0), 0);
+}
 
 /* Among late jobs the kinds take turns, or a backlog of one would hold up all the others. */
 static struct place place_of(const struct contest *contest, enum dcon_job job, nanos ready_at)
@@ -75,12 +86,14 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
         return (struct place){STARVED, .time = ready_at};
     if (polls && contest->any_following && waited > contest->patience.for_safe)
         return (struct place){LAST_CHANCE, .time = ready_at};
-    if (polls && (waited > contest->patience.for_outputs || ready_at < schedule->store_since))
+    if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
-    if (kind->patience && waited > kind->patience)
-        return (struct place){
-            schedule->outputs_last && contest->now >= schedule->served_at[job] ? LATE_FIRST : LATE,
-            .time = schedule->served_at[job]};
+    if ((job == DCON_JOB_OUTPUT || job == DCON_JOB_CONFIRM) && ready_at == DCON_AT_ONCE)
+        return (struct place){REPAIR, .time = ready_at};
+    if (kind->patience && waited > patience_for(job, contest->conf) &&
+        contest->now >= schedule->served_at[job])
+        return (struct place){schedule->outputs_last ? LATE_FIRST : LATE,
+                              .time = schedule->served_at[job]};
     if (polls && waited > contest->patience.for_upkeep)
         return (struct place){DUE_POLL, .time = ready_at};
     return (struct place){kind->rank, .time = ready_at};
@@ -97,10 +110,15 @@ static void enter_job(struct contest *contest, struct dcon_survey *survey,
         return;
     }
 
-    struct place place = place_of(contest, job, from);
+    /* Until its first round is complete, a module has no input that could grow too old. */
+    bool sets_up = job == DCON_JOB_POLL && !module->inputs.complete;
+    const struct dcon_booking *booking = &contest->schedule->booking;
+    struct place place = place_of(contest, sets_up ? DCON_JOB_SETUP : job, from);
 
-    if (module == contest->schedule->storing && job != DCON_JOB_POLL)
-        place.rank = PROMISED;
+    if (module == booking->module && job == booking->job) {
+        contest->booking_stands = true;
+        place.rank = booking->fed ? PROMISED : place.rank < BOOKED ? place.rank : BOOKED;
+    }
     place.ready_at = ready_at;
     if (goes_before(place, contest->best)) {
         contest->best = place;
@@ -118,33 +136,38 @@ static bool wants_feeding(const struct dcon_module *module)
            (dcon_is_at_work(module) || rests_safely);
 }
 
-/* After a watchdog time, a lost module has either heard its safe values or missed the feeds. */
-static bool may_hold_masters(const struct dcon_module *module, nanos now)
-{
-    return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
-           model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings) &&
-           (module->activity != DCON_AWAY ||
-            now < module->retries.failed_at + dcon_lapse_time(module->conf));
-}
-
-static void add_needs(struct dcon_survey *survey, const struct dcon_module *module, nanos now)
+static void add_needs(struct dcon_survey *survey, const struct dcon_module *module)
 {
     struct dcon_feed_needs *needs = &survey->needs;
+    bool unsafe =
+        module->activity == DCON_AWAY ? module->trips_at : dcon_module_may_be_unsafe(module);
 
     survey->owes_outputs |= dcon_module_owes_outputs(module);
     needs->wanted |= wants_feeding(module);
     needs->driving |= module->orders.following && dcon_model(module)->outputs > 0;
-    needs->unsafe |= may_hold_masters(module, now);
+    needs->unsafe |= unsafe;
+    needs->failing |= unsafe && (module->trips_at || module->presence.state != DCON_PRESENT);
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
 }
 
-/* Where a whole scan is shorter than a time-out, it need not wait for more than two of those. */
-static bool lets_scan_pass(const struct contest *contest, const struct dcon_module *module)
+/*
+ * A repeat that is to outlast a burst of noise waits only while the inputs can. It keeps its place
+ * in the queue; but when several modules have fallen silent, they get only what the others can
+ * spare.
+ */
+static nanos repeat_time(const struct contest *contest, struct dcon_slack slack,
+                         const struct dcon_module *module, nanos queued_at)
 {
-    nanos timeout = MS(module->conf->timeout_ms), scan = contest->schedule->scan.time;
+    nanos from =
+        earlier(module->retries.ready_at, slack.polls_by - contest->schedule->scan.longest);
+    bool is_last = module->retries.tries >= DCON_QUICK_TRIES;
 
-    return scan <= timeout && (module->retries.tries > 1 ||
-                               contest->now - contest->polls_wait_since > scan + timeout * 3 / 2);
+    if (from > contest->now)
+        return from;
+    if (contest->now > (is_last ? slack.polls_by : slack.repeats_by) &&
+        dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now))
+        return module->retries.missed_at;
+    return queued_at;
 }
 
 static void survey_module(struct contest *contest, struct dcon_survey *survey,
@@ -153,27 +176,38 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
     nanos ready_at[DCON_JOBS];
 
     dcon_jobs_offer(module, contest->now, ready_at);
-    add_needs(survey, module, contest->now);
-    if (ready_at[DCON_JOB_RETRY] != NEVER && lets_scan_pass(contest, module))
-        ready_at[DCON_JOB_RETRY] = module->retries.ready_at;
+    add_needs(survey, module);
+    if (ready_at[DCON_JOB_RETRY] != NEVER)
+        ready_at[DCON_JOB_RETRY] =
+            repeat_time(contest, survey->slack, module, ready_at[DCON_JOB_RETRY]);
+    if (ready_at[DCON_JOB_CONFIRM] != NEVER)
+        survey->confirm_by = earlier(survey->confirm_by,
+                                     ready_at[DCON_JOB_CONFIRM] + kinds[DCON_JOB_CONFIRM].patience);
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
-    if (ready_at[DCON_JOB_POLL] <= contest->now &&
-        ready_at[DCON_JOB_POLL] < survey->oldest_poll_at) {
-        survey->oldest_poll = module;
-        survey->oldest_poll_at = ready_at[DCON_JOB_POLL];
-    }
+}
+
+/* A field in hex has four characters and not seven, and a format still to be learned may be hex. */
+static struct dcon_traffic least_traffic(const struct dcon_module *module)
+{
+    const struct model *model = dcon_model(module);
+    const struct module_settings *settings = &module->setup.wanted;
+    struct dcon_traffic traffic = dcon_poll_traffic(module->conf, model, settings->extended);
+
+    if (model->family == FAMILY_ANALOG_IN &&
+        (settings->unset >> PARAM_FORMAT & 1 || settings->values[PARAM_FORMAT][0] == FORMAT_HEX))
+        traffic.chars -= 3 * (size_t)model->inputs;
+    return traffic;
 }
 
 /* An adapter's delay can make a poll take many times as long as its estimate. */
 static nanos poll_time(const struct dcon_module *module, const struct dcon_pace *pace)
 {
-    struct dcon_traffic traffic = module->inputs.traffic;
+    struct dcon_traffic traffic =
+        module->inputs.traffic.requests ? module->inputs.traffic : least_traffic(module);
     nanos delay = dcon_pace_delay(pace, module->device.target.address);
 
-    if (traffic.requests == 0 && module->status.report.state == MODULE_STARTING)
-        return dcon_poll_time(module->conf, dcon_model(module), module->setup.settings.extended);
     return dcon_wire_time(module->conf->baud, traffic.chars) + delay * (nanos)traffic.requests;
 }
 
@@ -191,54 +225,94 @@ void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_mod
     schedule->input_life = dcon_input_life(first->conf, schedule->scan);
 }
 
-struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
-                                        bool fed, nanos now)
+/* Proofs make a scan longer. The polls would be late all the time, and shut out the outputs. */
+static struct dcon_patience patience_of(const struct dcon_schedule *schedule,
+                                        const struct dcon_conf *conf, struct dcon_slack slack,
+                                        nanos now)
 {
-    struct dcon_survey survey = {.oldest_poll_at = NEVER, .due = NEVER};
-    struct contest contest = {schedule, now, dcon_poll_patience(first->conf, schedule->scan),
-                              .polls_wait_since = now, .best.rank = NONE};
+    struct dcon_patience patience = dcon_poll_patience(conf, schedule->scan);
+
+    if (slack.proofs && now + 2 * schedule->scan.longest < slack.repeats_by) {
+        patience.for_outputs = later(patience.for_outputs, 3 * schedule->scan.time);
+        patience.for_safe = NEVER;
+    }
+    return patience;
+}
+
+struct dcon_survey dcon_schedule_survey(struct dcon_schedule *schedule, struct dcon_module *first,
+                                        const struct dcon_pace *pace, const struct dcon_late *late,
+                                        struct dcon_feeding feeding, nanos now)
+{
+    struct dcon_survey survey = {.confirm_by = NEVER, .due = NEVER};
+    struct contest contest = {schedule, now, .conf = first->conf, .pace = pace, .best.rank = NONE};
 
     schedule->any_at_work = false;
     for (struct dcon_module *module = first; module; module = module->next) {
-        dcon_module_tick(module, fed, now);
+        dcon_module_tick(module, feeding, now);
         schedule->any_at_work |= dcon_is_at_work(module);
         contest.any_following |= module->orders.following;
-        if (module->activity == DCON_RUNNING && module->presence.state == DCON_PRESENT)
-            contest.polls_wait_since = earlier(contest.polls_wait_since, module->inputs.ready_at);
     }
+    survey.slack = dcon_slack(first, pace, late, schedule->input_life, now);
+    contest.patience = patience_of(schedule, first->conf, survey.slack, now);
     for (struct dcon_module *module = first; module; module = module->next)
         survey_module(&contest, &survey, module);
+    if (!contest.booking_stands)
+        schedule->booking.module = NULL;
     return survey;
 }
 
-bool dcon_schedule_defers(struct dcon_schedule *schedule, const struct dcon_errand *errand,
-                          const struct dcon_survey *survey, nanos now)
+/* A poll that keeps failing would itself hold the line for long. */
+static bool is_quick_poll(struct dcon_module *module)
 {
-    const struct dcon_conf *conf = errand->module->conf;
-    nanos done_at = now + MS(conf->timeout_ms) + DCON_STORE_TIME;
+    struct dcon_errand poll = {.module = module, .job = DCON_JOB_POLL};
 
-    if (!dcon_writes_eeprom(errand->request.command))
-        return false;
-    if (done_at - survey->oldest_poll_at <= dcon_poll_patience(conf, schedule->scan).for_safe)
-        return false;
-    if (!schedule->store_since)
-        schedule->store_since = now;
-    return survey->oldest_poll_at < schedule->store_since;
+    dcon_inputs_ask(&module->inputs, &module->device, &poll.request);
+    return dcon_jobs_wait(&poll) != DCON_WAIT_IN_FULL;
 }
 
-void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_module *module)
+struct dcon_errand dcon_schedule_book(struct dcon_schedule *schedule, struct dcon_module *first,
+                                      const struct dcon_errand *errand, nanos now)
 {
-    schedule->storing = module;
+    struct dcon_errand poll = {0};
+    nanos ready_at[DCON_JOBS];
+
+    if (!schedule->booking.module)
+        schedule->booking = (struct dcon_booking){errand->module, errand->job, now, false};
+
+    nanos oldest = schedule->booking.since;
+
+    for (struct dcon_module *module = first; module; module = module->next) {
+        enum dcon_job job = module->presence.state == DCON_PRESENT ? DCON_JOB_POLL : DCON_JOB_RETRY;
+
+        dcon_jobs_offer(module, now, ready_at);
+        if (ready_at[job] < oldest && module->inputs.ready_at < oldest && module->inputs.complete &&
+            (job == DCON_JOB_RETRY ? module != errand->module : is_quick_poll(module))) {
+            oldest = ready_at[job];
+            poll = (struct dcon_errand){.module = module, .job = job};
+        }
+    }
+    return poll;
+}
+
+void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_errand *errand,
+                           nanos now)
+{
+    schedule->booking = (struct dcon_booking){errand->module, errand->job, now, true};
 }
 
 void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)
 {
     schedule->served_at[errand->job] = now;
-    schedule->storing = NULL;
+    /* Confirmations need half of what the outputs leave, however many other kinds are late. */
+    if (errand->job != DCON_JOB_POLL && errand->job != DCON_JOB_OUTPUT &&
+        errand->job != DCON_JOB_CONFIRM)
+        schedule->served_at[DCON_JOB_CONFIRM] = INT64_MIN;
     if (errand->job != DCON_JOB_POLL)
         schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
-    if (dcon_writes_eeprom(errand->request.command))
-        schedule->store_since = 0;
+    /* After any other job than a poll, the inputs have to be read anew for a booking. */
+    if (errand->job != DCON_JOB_POLL ||
+        (errand->module == schedule->booking.module && schedule->booking.job == DCON_JOB_POLL))
+        schedule->booking.module = NULL;
 }
 
 static void charge(struct dcon_schedule *schedule, enum dcon_job job, nanos time, nanos least,
@@ -258,13 +332,14 @@ void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_erra
 
     if (errand->job != DCON_JOB_POLL)
         schedule->other_at = now;
-    /* A store holds the line for long, so the others get as long a turn once the polls are done. */
-    if (dcon_writes_eeprom(errand->request.command))
+    /* After a store or a time-out, the others get as long a turn once the polls are done. */
+    if (dcon_writes_eeprom(errand->request.command) ||
+        (errand->job == DCON_JOB_SETUP && time >= MS(errand->module->conf->timeout_ms)))
         schedule->served_at[errand->job] = now + time + schedule->scan.time;
     if (was_away)
         charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
-    else if (errand->job == DCON_JOB_CHECK && errand->module->presence.state == DCON_PRESENT)
-        charge(schedule, DCON_JOB_CHECK, time, 0, now);
+    else if (kinds[errand->job].share && errand->module->presence.state == DCON_PRESENT)
+        charge(schedule, errand->job, time, 0, now);
     if (was_away && dcon_is_at_work(errand->module))
         schedule->allowed_at[DCON_JOB_VISIT] = now;
 }

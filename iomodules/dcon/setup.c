@@ -12,8 +12,15 @@ enum {
 #define FRESH_TIME MS(10000) /* how long a module has "just powered up" */
 #define RAMP_GAP MS(200)     /* the slowest ramp moves several converter steps in this time */
 
+/* Stored values cannot be compared without a firmware that decides their byte order. */
+static bool ask_firmware(const struct dcon_device *device, struct dcon_request *request)
+{
+    request->optional = !dcon_may_swap_bytes(&device->target);
+    return true;
+}
+
 static const struct dcon_step identify_steps[] = {
-    {DCON_READ_FIRMWARE, ONCE, OPTIONAL, NULL, NULL},
+    {DCON_READ_FIRMWARE, ONCE, OPTIONAL, ask_firmware, NULL},
     {DCON_READ_RESET, ONCE, OPTIONAL, NULL, NULL},
     DCON_END,
 };
@@ -85,6 +92,7 @@ void dcon_setup_restart(struct dcon_setup *setup, nanos now)
     setup->guard.occasion = DCON_POWER_ON_WAITS;
     setup->guard.displaced.known = setup->guard.ramp.known = 0;
     setup->guard.safe_read = setup->guard.power_on_read = 0;
+    setup->guard.ramp_failed = false;
     setup->ready_at = now;
     enter(setup, DCON_IDENTIFY);
 }
@@ -114,6 +122,13 @@ void dcon_setup_port_opened(struct dcon_setup *setup, nanos now)
 {
     setup->secured = setup->outlasted = false;
     setup->clean_at = model_guards_itself(model_of(setup)) ? lapse_time(setup, now) : now;
+}
+
+void dcon_setup_heard(struct dcon_setup *setup, nanos now)
+{
+    if ((!setup->secured || now < setup->clean_at) && model_guards_itself(model_of(setup)) &&
+        !setup->outlasted)
+        setup->clean_at = lapse_time(setup, now);
 }
 
 /* Its watchdog has run out while it was away, so the feed need not wait for it again. */
@@ -147,7 +162,9 @@ void dcon_setup_powered_up(struct dcon_setup *setup, nanos since)
     dcon_setup_away(setup);
     forget_module(setup);
     setup->fresh_until = since + FRESH_TIME;
-    /* An earlier run would have asked, so the outputs are not that run's. */
+    /* An earlier run may have driven it without ever asking, so only news of this run counts. */
+    if (!setup->secured)
+        return;
     setup->clean_at = earlier(setup->clean_at, since);
     setup->outlasted = true;
 }
@@ -286,6 +303,14 @@ enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,
     return DCON_SETUP_MOVES_ON;
 }
 
+bool dcon_setup_postpone(struct dcon_setup *setup, nanos until)
+{
+    if (setup->postponed)
+        return false;
+    setup->ready_at = until;
+    return setup->postponed = true;
+}
+
 void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *request, nanos now)
 {
     struct dcon_guard *guard = &setup->guard;
@@ -298,6 +323,7 @@ void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *reques
         return;
     setup->stores[request->command][request->item]++;
     setup->stored = true;
+    setup->postponed = false;
     setup->last_store = DCON_ANSWERED;
     if (setup->stage != DCON_CONFIGURE)
         return;
@@ -327,8 +353,6 @@ bool dcon_setup_take(struct dcon_setup *setup, const struct dcon_request *reques
                      nanos now)
 {
     setup->ready_at = now;
-    if (!setup->secured && model_guards_itself(model_of(setup)) && !setup->outlasted)
-        setup->clean_at = lapse_time(setup, now);
     /* After a store that has failed, the stage has begun again already. */
     if (!data && dcon_effect(request->command) == DCON_STORES)
         return true;

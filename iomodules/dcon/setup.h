@@ -31,6 +31,7 @@ struct dcon_setup {
     enum dcon_stage stage;
     struct dcon_cursor cursor;
     bool stored;         /* in this stage */
+    bool postponed;      /* its next store has been put off once */
     nanos ready_at;      /* for its next request */
     nanos configured_at; /* the last store of a range or the like; 0 for none */
     nanos fresh_until;   /* it counts as just powered up */
@@ -74,6 +75,7 @@ void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now);
 
 /* News of the module. It has powered up at some time after SINCE. */
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now);
+void dcon_setup_heard(struct dcon_setup *setup, nanos now); /* it has taken a request */
 void dcon_setup_away(struct dcon_setup *setup);
 void dcon_setup_back(struct dcon_setup *setup, nanos now);
 void dcon_setup_powered_up(struct dcon_setup *setup, nanos since);
@@ -83,6 +85,9 @@ bool dcon_setup_needs_feeding(const struct dcon_setup *setup);
 
 /* Whether output values mean at the module what the settings in force take them to mean. */
 bool dcon_setup_fits_outputs(const struct dcon_setup *setup);
+
+/* Puts its next store off until then. False if that has been done before. */
+bool dcon_setup_postpone(struct dcon_setup *setup, nanos until);
 
 /* Asking twice gives the same request, until it has been sent. */
 enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,

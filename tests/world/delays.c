@@ -49,15 +49,14 @@ static _Noreturn void fail_wait(enum law law, const struct slot *slot, unsigned 
 
 /*
  * B3, and the time-outs that the gateway could not have foreseen. No bound names a time for a value
- * that has only changed, so that one also waits for all that faults have taken from the line. B5
- * needs up to half of any time for the polls, so that counts twice.
+ * that has only changed, so that one also waits for all that faults have taken from the line.
  */
 static nanos confirm_time(const struct slot *slot, const struct terminal *terminal)
 {
     const struct line *line = slot->line;
 
     if (!terminal->misheard)
-        return line->figures.confirm_time + 2 * (traffic_waste(line) - terminal->waste);
+        return line->figures.confirm_time + traffic_waste(line) - terminal->waste;
     return line->figures.confirm_time +
            (line->surprises - terminal->surprises) * line->figures.exchange;
 }
@@ -69,7 +68,8 @@ static void check_working(const struct slot *slot, unsigned item)
     const struct line *line = slot->line;
     nanos time = world.now - terminal->behind_since;
 
-    if (terminal->misheard || !slot->bound || aims_latest(&slot->aims)->ordered) {
+    if (terminal->misheard || terminal->astray || !slot->bound ||
+        aims_latest(&slot->aims)->ordered) {
         if (slot->health.standing < RELEASED &&
             exceeds(RECORD_REPAIR, time, confirm_time(slot, terminal)))
             fail_wait(B3, slot, item, time, terminal->misheard ? ", since a damaged command" : "");
@@ -99,10 +99,11 @@ static void check_dying(const struct slot *slot, unsigned item)
 
     /*
      * A module that was lost before may have missed its safe values and still hear ~**. To starve
-     * it at each stop of the PLC would trip its neighbours (B7).
+     * it at each stop of the PLC would trip its neighbours, which B7 forbids; and nothing on the
+     * wire tells it from one that is pulled out. So its time runs only once the daemon has ended.
      */
-    if (world.running && slot->dealings.gone_since && slot->dealings.gone_since < line->safe_since)
-        return;
+    if (slot->dealings.gone_since && slot->dealings.gone_since < line->safe_since)
+        since = world.running ? world.now : later(since, world.ended_at);
     /* Had the gateway died then, a watchdog that was still off would have done nothing. */
     if (slot->guarded_at > line->safe_since)
         return;

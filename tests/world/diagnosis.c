@@ -63,6 +63,28 @@ void diagnosis_note_request(struct slot *slot, const char *request)
         line->set_up_at = world.now;
 }
 
+/*
+ * Rule 4: a module that does not show whether its watchdog is on may hold an earlier run's outputs.
+ * Without safe values that fit its range, only that watchdog can end them, also in a healthy
+ * set-up.
+ */
+static bool may_await_watchdog(const struct slot *slot)
+{
+    const struct project *project = slot->station->contract.in_force;
+
+    return can_guard(slot) && slot->module->switches[SIM_SHORT_WATCHDOG_REPLY] &&
+           (slot->model->family == SIM_ANALOG_OUT || !project ||
+            setting_of(slot, project)->on_failure == RETAINS);
+}
+
+static nanos least_set_up_end(const struct line *line)
+{
+    EACH_SLOT (slot)
+        if (slot->line == line && may_await_watchdog(slot))
+            return world.started_at + line->watchdog;
+    return 0;
+}
+
 static void judge_stat_diag(struct station *station, bool is_set, bool has_fault)
 {
     const struct line *line = station->line;
@@ -71,7 +93,8 @@ static void judge_stat_diag(struct station *station, bool is_set, bool has_fault
         put_to_test(B7);
     station->stat_diag_since = is_set ? earlier(station->stat_diag_since, world.now) : NEVER;
 
-    nanos time = world.now - later(later(station->stat_diag_since, line->set_up_at),
+    nanos time = world.now - later(later(station->stat_diag_since,
+                                         later(line->set_up_at, least_set_up_end(line))),
                                    later(line->renewed_at, line->disturbed_until));
 
     if (is_set && exceeds(RECORD_STAT_DIAG, time, STAT_DIAG_TIME))

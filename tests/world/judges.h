@@ -76,6 +76,7 @@ void traffic_reset(struct line *line);
 void traffic_send(struct line *line, const char *request, nanos end);
 void traffic_spoil(struct line *line, bool reply_only);
 void traffic_add_stray(struct line *line, nanos start, nanos end, const struct sim_module *late);
+void traffic_note_pause(struct line *line, nanos until);
 void traffic_note_store(struct line *line);
 void traffic_watch(struct line *line);
 bool traffic_is_for(const struct exchange *exchange, const struct slot *slot);
@@ -112,6 +113,7 @@ void delays_check_stopped(const struct slot *slot);
 
 /* stores.c */
 void stores_forget(struct slot *slot);
+void stores_forget_tries(struct slot *slot);
 void stores_forget_watchdog(struct slot *slot);
 bool stores_are_used_up(const struct slot *slot);
 void stores_judge(struct slot *slot);

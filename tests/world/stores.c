@@ -21,6 +21,14 @@ void stores_forget(struct slot *slot)
         store->count = 0;
 }
 
+void stores_forget_tries(struct slot *slot)
+{
+    slot->spoiled_stores = 0;
+    slot->feigned = false;
+    EACH (store_count, store, slot->stores, STORED_SETTINGS)
+        store->tries = 0;
+}
+
 /* A trip turns some firmware's watchdog off. */
 void stores_forget_watchdog(struct slot *slot)
 {
@@ -35,7 +43,7 @@ bool stores_are_used_up(const struct slot *slot)
     for (size_t i = 0; i < STORED_SETTINGS; i++)
         if (slot->stores[i].tries + slot->spoiled_stores >= MOST_STORES)
             return true;
-    return false;
+    return slot->feigned;
 }
 
 /* How many characters after the address say which setting is meant, and not what it is to be. */
@@ -72,27 +80,37 @@ static struct store_count *count_of(struct slot *slot)
     fail(B8, slot, "it is sent more kinds of stores than it has settings");
 }
 
-/*
- * The gateway cannot compare what a module does not show: whether its watchdog is on, the stored
- * values of 32 outputs, or a setting that it will not give. Nor can it tell a module without that
- * command from one that lost the replies.
- */
-static bool is_hidden(const struct slot *slot, const char *setting)
+/* Whether its watchdog is on, or the stored values of 32 outputs. */
+static bool is_never_shown(const struct slot *slot, const char *setting)
 {
     const struct sim_module *module = slot->module;
 
-    if (slot->spoiled_reads > HARMLESS_MISSES)
-        return true;
     if (strcmp(setting, WATCHDOG) == 0)
         return module->switches[SIM_SHORT_WATCHDOG_REPLY];
     return (strncmp(setting, "~5", 2) == 0 || strncmp(setting, "~6", 2) == 0) &&
            slot->model->outputs > 16 && !module->switches[SIM_WIDE_COMMANDS];
 }
 
-/* The power has failed between a write and its store, which then takes the power-on value. */
+/*
+ * The gateway cannot compare what a module does not show. Nor can it tell a module without that
+ * command from one that lost the replies.
+ */
+static bool is_hidden(const struct slot *slot, const char *setting)
+{
+    return slot->spoiled_reads > HARMLESS_MISSES || is_never_shown(slot, setting);
+}
+
+/*
+ * ~AA5 and $AA4 name no value, but store what the terminals hold. If the power has failed between a
+ * write and such a store, it takes the power-on value, and no request in between could rule that
+ * out.
+ */
 static bool has_just_woken(const struct slot *slot)
 {
-    return slot->dealings.asks <= slot->items;
+    const char *request = slot->line->heard;
+    bool takes_terminals = request[3] == (request[0] == '~' ? '5' : '4');
+
+    return takes_terminals && slot->dealings.asks <= slot->items;
 }
 
 static void judge_values(const struct slot *slot)
@@ -139,6 +157,7 @@ void stores_judge(struct slot *slot)
         fail(RULE_5, slot, "%s writes its EEPROM with what it held", request);
     judge_values(slot);
     store->tries++;
+    slot->feigned |= world.now < slot->worn_until && is_hidden(slot, store->setting);
     traffic_note_store(slot->line);
     put_to_test(RULE_5);
     if (store->count == 2)

@@ -78,7 +78,7 @@ struct world {
     nanos noisy_until, stalled_until, closed_until;
     bool running, stopping;
     unsigned run; /* of the daemon, from 1 */
-    nanos started_at;
+    nanos started_at, ended_at;
     unsigned victim; /* the slot that the last fault struck */
 
     unsigned line_count, station_count, slot_count;
@@ -126,7 +126,7 @@ struct rack;
 void conf_forget(void);
 void conf_write_project(const struct station *station, struct project *project);
 void conf_write_line(const struct line *line, struct dcon_conf *conf);
-bool conf_is_advised(const struct line *line, size_t projects);
+bool conf_is_advised(const struct line *line);
 void conf_write_rack(const struct station *station, struct rack *rack);
 void conf_wish(const struct station *station, struct rack *rack);
 void conf_store(struct slot *slot, const char *entry);
