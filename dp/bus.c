@@ -147,7 +147,7 @@ static void serve(struct dp_bus *bus, const struct fdl_frame *request, nanos now
     if (!slave)
         return;
     fdl_baud_confirm(&bus->link.baud, now);
-    if (dp_twin_gets(slave, request, now))
+    if (dp_twin_gets(slave, request, bus->link.traffic.withheld, now))
         return;
 
     const struct fdl_reply *reply = fdl_is_srd(request)

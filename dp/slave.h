@@ -103,8 +103,9 @@ struct dp_twin {
         DP_TWIN_NONE,
         DP_TWIN_ANSWERS,
         DP_TWIN_ASKED
-    } state;          /* asked: we left it the last request */
-    unsigned repeats; /* of one Slave_Diag */
+    } state;           /* asked: we left it the last request */
+    uint64_t withheld; /* the link's count at the last Slave_Diag */
+    unsigned repeats;  /* of one Slave_Diag */
 };
 
 struct dp_slave {

@@ -32,24 +32,29 @@ static bool is_unheard(const struct dp_slave *slave, const struct fdl_frame *req
     return slave->status.state == DP_WAIT_PRM && fdl_responder_has_seen(&slave->responder, request);
 }
 
-static bool is_time_to_listen(struct dp_slave *slave, const struct fdl_frame *request, nanos now)
+static bool is_time_to_listen(struct dp_slave *slave, const struct fdl_frame *request,
+                              uint64_t withheld, nanos now)
 {
     struct dp_twin *twin = &slave->twin;
 
     if (request->dsap != DP_SAP_SLAVE_DIAG)
         return false;
-    twin->repeats = is_unheard(slave, request) ? twin->repeats + 1 : 0;
+    /* A reply that we never sent explains the repeat. */
+    twin->repeats =
+        is_unheard(slave, request) && withheld == twin->withheld ? twin->repeats + 1 : 0;
+    twin->withheld = withheld;
     if (twin->repeats < MOST_REPEATS)
         return false;
     twin->repeats = (unsigned)(now / US(1) % REPEAT_SPREAD);
     return true;
 }
 
-bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, nanos now)
+bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, uint64_t withheld,
+                  nanos now)
 {
     bool leaves_it =
         (slave->twin.state == DP_TWIN_ANSWERS && now - slave->status.twin_at < GONE_AFTER) ||
-        is_time_to_listen(slave, request, now);
+        is_time_to_listen(slave, request, withheld, now);
 
     slave->twin.state = leaves_it ? DP_TWIN_ASKED : DP_TWIN_NONE;
     return leaves_it;

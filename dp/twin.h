@@ -14,7 +14,8 @@
 /* FRAME has the station's address for its sender, and is not ours. */
 void dp_twin_heard(struct dp_slave *slave, const struct fdl_frame *frame, nanos now);
 
-/* Whether to neither execute nor answer REQUEST. */
-bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, nanos now);
+/* Whether to neither execute nor answer REQUEST. The link has WITHHELD so many replies. */
+bool dp_twin_gets(struct dp_slave *slave, const struct fdl_frame *request, uint64_t withheld,
+                  nanos now);
 
 #endif

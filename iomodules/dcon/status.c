@@ -81,7 +81,7 @@ void dcon_status_unreachable(struct dcon_status *status, nanos now)
 {
     struct text note = TEXT_IN(status->report.note);
 
-    text_add(&note, "cannot be reached, as its port is not open");
+    text_add(&note, "cannot be reached, as its port is not open or must stay silent");
     enter(status, MODULE_OFFLINE, now);
 }
 

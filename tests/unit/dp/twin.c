@@ -66,6 +66,19 @@ Test(dp_twin, a_master_that_hears_us_gets_every_reply, .init = vbus_fresh)
         vbus_diag("02 05 00 FF");
 }
 
+Test(dp_twin, so_does_one_that_had_to_repeat_itself_while_we_stalled)
+{
+    for (int repeats = 25; repeats < 40; repeats++) {
+        vbus_fresh();
+        vbus.stalled_until = NEVER;
+        for (int i = 0; i < repeats; i++)
+            vbus_ask(FIRST_DIAG, "");
+        vbus.stalled_until = vbus.now;
+        vbus_wait(MS(10));
+        vbus_ask(FIRST_DIAG, OUR_DIAG);
+    }
+}
+
 Test(dp_twin, a_master_with_our_address_is_named, .init = vbus_fresh)
 {
     vbus_ask("DC 08 08 (09 08 49)", "");
