@@ -122,6 +122,16 @@ static nanos look_out(struct field_thread *thread)
     return lookout->deadline;
 }
 
+/* A driver that found its port closed while the lookout first listens would report its modules. */
+static bool awaits_first_turn(struct field_thread *thread)
+{
+    if (!thread->first_turn_at)
+        thread->first_turn_at = thread->lookout.state == LOOKOUT_LISTENING
+                                    ? thread->lookout.deadline
+                                    : thread->turn.now;
+    return thread->turn.now < thread->first_turn_at && !thread->turn.stopping;
+}
+
 /* Returns when the next turn is due. */
 static nanos take_turn(struct field_thread *thread)
 {
@@ -129,6 +139,8 @@ static nanos take_turn(struct field_thread *thread)
     nanos lookout_due = look_out(thread);
 
     turn->stopping = atomic_load(&thread->worker.stopping);
+    if (awaits_first_turn(thread))
+        return earlier(thread->first_turn_at, turn->now + LONGEST_WAIT);
     turn->port_open = is_usable(thread);
     turn->bus_alive = worker_alive(thread->bus, turn->now, BUS_ALIVE_WITHIN);
     turn->send_len = 0;

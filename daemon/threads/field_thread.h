@@ -26,6 +26,7 @@ struct field_thread {
 
     /* The thread's own. */
     struct lookout lookout;
+    nanos first_turn_at; /* the driver's; 0 until it is known */
     struct field_turn turn;
     struct line_format format; /* last asked of the port */
     bool format_refused;

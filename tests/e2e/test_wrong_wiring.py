@@ -8,6 +8,7 @@ from wires import SLAVE_DIAG, payload, telegram
 
 RACK = """stations = ({ address = 5; parameters = "local"; port = { device = "$dcon"; };
                         slots = ({ module = "i-87055"; address = 1; }); });"""
+EXT_DIAG, STAT_DIAG = 0x08, 0x02
 FIRST_DIAG = telegram(5, 1, 0x6D, dsap=SLAVE_DIAG, ssap=62)
 TWINS_DIAG = telegram(1, 5, 0x08, bytes.fromhex("02 05 00 FF 80 6A"), dsap=62, ssap=SLAVE_DIAG)
 
@@ -72,3 +73,16 @@ def test_a_stray_00_after_each_telegram_is_served_and_named(rig):
     )
     assert daemon.status()["bus"]["counters"]["damaged_frames"] == 0
     daemon.wait_for_log("check the bus's bias and termination")
+
+
+def test_the_plc_hears_of_no_missing_module_while_a_healthy_line_is_listened_to(rig):
+    def started():
+        diagnoses.append(wire.diag(5))
+        return not diagnoses[-1][1] & STAT_DIAG
+
+    rig.modules("1:i-87055")
+    wire = rig.raw_bus()
+    rig.daemon(RACK)
+    diagnoses = [wire.start_up(5, "88 64 0A 0B D9 50 00", "30")]
+    wait_for(started)
+    assert not any(diagnosis[0] & EXT_DIAG for diagnosis in diagnoses)
