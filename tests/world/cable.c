@@ -169,12 +169,24 @@ static void intrude_in_gap(struct line *line, struct slot *slot, nanos end)
     *(one_in(3) ? &faults->drop : &faults->late) = 1;
 }
 
+static bool is_addressed(const char *request, const struct slot *slot)
+{
+    char address[sizeof("FF")];
+
+    snprintf(address, sizeof(address), "%02X", slot->address & 0xFF);
+    return *request && strncmp(request + 1, address, 2) == 0;
+}
+
 static void note_misheard(struct line *line, struct slot *slot)
 {
     trace("the modules hear %s", line->heard);
     traffic_spoil(line, false);
     if (line->sim.conf.checksum)
         return;
+    /* With a damaged address it is a request to another module, which may take it for a feed. */
+    EACH_SLOT (other)
+        if (other->line == line && other != slot && is_addressed(line->heard, other))
+            other->dealings.asked_at = later(other->dealings.asked_at, line->exchange.out_at);
     excuse(slot, DOUBTED, world.now);
     EACH (terminal, terminal, slot->terminals, slot->items) {
         terminal->misheard = true;
