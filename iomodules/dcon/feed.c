@@ -9,7 +9,8 @@
 
 /*
  * Had the daemon died, the modules would be safe after one watchdog time. So they get no feed until
- * each has taken its safe values, or that time has passed. For one that fails it may take longer.
+ * each has taken its safe values, or that time has passed. Some firmware takes any request for a
+ * feed, so it counts from the last one. For a module that fails it may take longer.
  */
 static bool is_withheld(struct dcon_feed *feed, const struct dcon_conf *conf,
                         const struct dcon_feed_needs *needs, nanos now)
@@ -18,7 +19,8 @@ static bool is_withheld(struct dcon_feed *feed, const struct dcon_conf *conf,
         feed->safe_since = 0;
     else if (!feed->safe_since)
         feed->safe_since = now;
-    return feed->safe_since && (needs->failing || now < feed->safe_since + dcon_lapse_time(conf));
+    return feed->safe_since && (needs->failing || now < later(feed->safe_since, needs->asked_at) +
+                                                            dcon_lapse_time(conf));
 }
 
 /* The broadcast reaches every module, so it waits until none can hold an earlier run's outputs. */

@@ -12,6 +12,7 @@ struct dcon_feed_needs {
     bool driving;   /* some output follows a master */
     bool unsafe;    /* some module with a watchdog may hold a master's values */
     bool failing;   /* and one of those does not take its safe values */
+    nanos asked_at; /* the last request to one of those */
     nanos clean_at; /* from then on no module can hold the outputs of an earlier run */
 };
 

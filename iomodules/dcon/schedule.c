@@ -147,6 +147,7 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
     needs->driving |= module->orders.following && dcon_model(module)->outputs > 0;
     needs->unsafe |= unsafe;
     needs->failing |= unsafe && (module->trips_at || module->presence.state != DCON_PRESENT);
+    needs->asked_at = later(needs->asked_at, unsafe ? module->asked_at : 0);
     needs->clean_at = later(needs->clean_at, module->setup.clean_at);
 }
 

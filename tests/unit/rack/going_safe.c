@@ -1,5 +1,6 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* B4: going safe is never slower than dying, which takes one module watchdog time. */
+#include "iomodules/dcon/feed.h"
 #include "tests/unit/rack/bench.h"
 
 RACK_SUITE(rack_going_safe);
@@ -189,4 +190,19 @@ Test(rack_going_safe, a_late_acknowledgement_does_not_pass_for_that_of_a_safe_va
         for (unsigned i = 0; i < 4; i++)
             MUST(about(MODULE(2)->analog_out[i], 0));
     }
+}
+
+/* Its set-up on a full line may outlast the watchdog time, and each request may have fed it. */
+Test(rack_going_safe, the_feed_waits_for_an_unsafe_module_from_the_last_request_to_it)
+{
+    const struct dcon_conf conf = {.baud = 9600, .timeout_ms = 50, .watchdog_ms = 1000};
+    struct dcon_feed_needs needs = {.wanted = true, .unsafe = true};
+    struct dcon_feed feed = {0};
+
+    dcon_feed_judge(&feed, &conf, &needs, true, MS(10000));
+    needs.asked_at = MS(10800);
+    dcon_feed_judge(&feed, &conf, &needs, true, MS(11799));
+    cr_assert_not(feed.allowed);
+    dcon_feed_judge(&feed, &conf, &needs, true, MS(12100));
+    cr_assert(feed.allowed);
 }
