@@ -343,7 +343,8 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
         dcon_release_done(&module->release, &errand->request, module->conf, answer.now);
     else
         take_work(errand, &answer);
-    if (answer.outcome == DCON_ANSWERED)
+    /* Any module in its place would acknowledge a blind write. */
+    if (answer.outcome == DCON_ANSWERED && errand->asker != DCON_FOR_RELEASE)
         module->retries.heard_at = answer.now;
     if (answer.outcome != DCON_REFUSED)
         dcon_module_wait(module, dcon_deaf_time(dcon_model(module), errand->request.command),

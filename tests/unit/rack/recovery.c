@@ -94,3 +94,30 @@ Test(rack_recovery, a_module_that_refuses_everything_is_not_said_to_be_silent)
     vrack_run(MS(5000));
     cr_assert(vrack_logged("refuses every request") == 1 && vrack_logged("does not answer") == 0);
 }
+
+static void follows_only_when_armed(void)
+{
+    MUST(MODULE(1)->digital_out != 0xA5 || MODULE(1)->eeprom.watchdog_on);
+}
+
+/* The spare acknowledges the safe value that was meant for the old module. */
+Test(rack_recovery, an_acknowledged_blind_write_does_not_hide_that_a_module_was_swapped)
+{
+    for (nanos stop_after = MS(3100); stop_after < MS(4500); stop_after += MS(100)) {
+        vrack_about("after %lld ms", (long long)(stop_after / MS(1)));
+        vrack_build(.keys = LOCAL, .port = "timeout_ms = 1000; module_watchdog_ms = 10000;",
+                    SLOTS("i-87064"));
+        MODULE(1)->switches[SIM_RESET_STATUS] = false;
+        vrack_connect();
+        vrack_put(1, "A5");
+        sim_unplug(MODULE(1));
+        vrack_run(stop_after);
+        MUST(sim_replace(MODULE(1), "i-87064"));
+        MODULE(1)->switches[SIM_RESET_STATUS] = false;
+        vrack.watch = follows_only_when_armed;
+        vrack_control(0x02);
+        vrack_run(MS(1500));
+        vrack_control(0x00);
+        WITHIN(MS(20000), MODULE(1)->digital_out == 0xA5);
+    }
+}
