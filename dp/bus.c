@@ -7,6 +7,7 @@
 
 /* For class 2 time-outs and new identities, which a request for the station also looks at. */
 #define HOUSEKEEPING MS(100)
+#define NOTABLE_PAUSE MS(100)
 
 void dp_bus_init(struct dp_bus *bus, const struct fdl_timing *timing, struct events *events,
                  struct fdl_tap *tap, struct dp_jobs *jobs)
@@ -73,15 +74,31 @@ static void learn_identities(struct dp_bus *bus)
     }
 }
 
+/* The master may have been calling all the time. */
+static void explain_expiry(const struct dp_slave *slave, nanos pause)
+{
+    if (pause >= NOTABLE_PAUSE)
+        report(&slave->reporter, EVENT_BUS_STALLED, NO_SLOT,
+               "the daemon has not run for at least %lld ms, so it could not hear the master; look "
+               "for "
+               "what stops or starves it",
+               (long long)(pause / MS(1)));
+}
+
 static void expire(struct dp_bus *bus, nanos now)
 {
     if (now < bus->next_expiry)
         return;
+
+    nanos pause = now - bus->next_expiry;
+
     learn_identities(bus);
     bus->next_expiry = now + HOUSEKEEPING;
     for (size_t i = 0; i < bus->count; i++) {
         struct dp_slave *slave = bus->slaves[i];
 
+        if (now >= slave->expires_at)
+            explain_expiry(slave, pause);
         dp_slave_expire(slave, now);
         bus->next_expiry = earlier(bus->next_expiry, slave->expires_at);
         if (slave->status.requests & DP_WD_ON)

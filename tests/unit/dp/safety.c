@@ -214,3 +214,13 @@ Test(dp_safety, outputs_that_waited_out_the_watchdog_in_the_port_are_not_applied
     vbus_expect_outputs(NULL);
     cr_assert_eq(STATION->output_calls, 1);
 }
+
+Test(dp_safety, the_log_tells_a_pause_of_ours_from_a_silent_master)
+{
+    vbus_wait(MS(1500));
+    cr_assert(vbus_logged("has been silent") == 1 && vbus_logged("has not run") == 0);
+    vbus_start_up(VBUS_PRM, VBUS_CFG);
+    vbus.stalled_until = vbus.now + MS(1300);
+    vbus_wait(MS(1400));
+    cr_assert_eq(vbus_logged("the daemon has not run for at least 1"), 1);
+}
