@@ -41,6 +41,11 @@ bool dcon_module_may_be_unsafe(const struct dcon_module *module)
            model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings);
 }
 
+bool dcon_module_may_be_gone(const struct dcon_module *module)
+{
+    return module->activity == DCON_AWAY && !module->identity.refused;
+}
+
 uint32_t dcon_module_releasable(const struct dcon_module *module)
 {
     bool may = module->outputs.touched && has_safe_values(&module->setup.settings) &&

@@ -410,8 +410,8 @@ static void obey_store_order(struct dcon_module *module, nanos now)
 
 /*
  * A module that has failed to take its safe values is left to its watchdog. Some firmware takes any
- * request for a feed, so it is not asked meanwhile. That is not done for one that was lost while
- * its master ran, or each stop of the PLC would trip its neighbours.
+ * request for a feed, so it is not asked meanwhile. That is not done for one that fell silent while
+ * its master ran, or pulling a module out would trip its neighbours.
  */
 static void leave_to_watchdog(struct dcon_module *module, nanos safe_since, nanos now)
 {
@@ -419,7 +419,7 @@ static void leave_to_watchdog(struct dcon_module *module, nanos safe_since, nano
 
     module->trips_at = 0;
     if (!safe_since || !has_failed || !dcon_module_may_be_unsafe(module) ||
-        (module->activity == DCON_AWAY && module->since < safe_since))
+        (dcon_module_may_be_gone(module) && module->since < safe_since))
         return;
 
     nanos trips_at = later(safe_since, module->asked_at) + dcon_lapse_time(module->conf);
@@ -441,7 +441,8 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         report_lost(module, now);
     else if (module->trips_at || module->release.owed)
         return;
-    else if (module->activity == DCON_AWAY && now >= module->release.until && !module->release.left)
+    else if (dcon_module_may_be_gone(module) && now >= module->release.until &&
+             !module->release.left)
         module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))

@@ -140,7 +140,7 @@ static void add_needs(struct dcon_survey *survey, const struct dcon_module *modu
 {
     struct dcon_feed_needs *needs = &survey->needs;
     bool unsafe =
-        module->activity == DCON_AWAY ? module->trips_at : dcon_module_may_be_unsafe(module);
+        dcon_module_may_be_gone(module) ? module->trips_at : dcon_module_may_be_unsafe(module);
 
     survey->owes_outputs |= dcon_module_owes_outputs(module);
     needs->wanted |= wants_feeding(module);

@@ -206,3 +206,24 @@ Test(rack_going_safe, the_feed_waits_for_an_unsafe_module_from_the_last_request_
     dcon_feed_judge(&feed, &conf, &needs, true, MS(12100));
     cr_assert(feed.allowed);
 }
+
+/* Unlike a silent one, it is known to be there, and to hear the feed. */
+Test(rack_going_safe, a_module_that_has_long_refused_everything_is_starved_once)
+{
+    vrack_start(.keys = LOCAL, SLOTS("i-87055", "i-87064"));
+    vrack_put(2, "A5");
+    MODULE(2)->faults.refuse = SIM_ALWAYS;
+    vrack_run(MS(5000));
+    cr_assert(MODULE(2)->digital_out == 0xA5 && MODULE(1)->counts.trips == 0);
+    vrack_control(CLEAR_DATA);
+    WITHIN(DYING_TIME, MODULE(2)->digital_out == 0);
+    vrack_run(MS(3000));
+    vrack_control(0);
+    vrack_put(1, "5A");
+
+    unsigned trips = MODULE(1)->counts.trips;
+
+    vrack_control(CLEAR_DATA);
+    vrack_run(MS(3000));
+    cr_assert_eq(MODULE(1)->counts.trips, trips);
+}
