@@ -110,7 +110,7 @@ static bool starts_with(struct line_input input, const uint8_t *bytes, size_t le
 
 bool fdl_starts_like(struct line_input remains, const struct fdl_frame *frame)
 {
-    size_t len = lead_len(frame->sd) + ADDRESSING, same = 0;
+    size_t len = lead_len((uint8_t)frame->sd) + ADDRESSING, same = 0;
 
     while (same < min_size(len, remains.len) && remains.bytes[same] == frame->wire[same])
         same++;
