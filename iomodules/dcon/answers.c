@@ -289,7 +289,6 @@ static void count_failure(const struct dcon_errand *errand, const struct dcon_an
     if (can_do_without(errand)) {
         do_without(errand, *answer);
     } else if (failures > module->conf->retries) {
-        module->device.support[command] = DCON_UNTRIED;
         if (drives(errand) && family_of(&module->device)->forget)
             family_of(&module->device)->forget(&module->device);
         dcon_module_give_up(module, &errand->request, answer->outcome, answer->data, answer->now);

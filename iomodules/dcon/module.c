@@ -318,9 +318,12 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     module->retries.ready_at = now;
 }
 
+/* That it once had the command proves nothing, since a spare may have taken its place unseen. */
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
                          enum dcon_outcome outcome, const char *data, nanos now)
 {
+    if (outcome != DCON_ANSWERED)
+        module->device.support[request->command] = DCON_UNTRIED;
     dcon_status_failing(&module->status, request, outcome, data, now);
     stop_work(module, DCON_RESTING, dcon_module_releasable(module), now);
 }

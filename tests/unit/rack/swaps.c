@@ -259,3 +259,28 @@ Test(rack_swaps, a_module_that_still_hears_gets_its_safe_values_however_long_it_
     MODULE(1)->faults.drop = SIM_ALWAYS;
     WITHIN(MS(6000), MODULE(1)->digital_out == 0);
 }
+
+/* Without $AA5 it cannot say that it is new, so all that shows is a command that fails. */
+Test(rack_swaps, a_spare_with_an_older_firmware_comes_online_after_a_swap_that_went_unseen)
+{
+    static const char *const slots[] = {"i-87055|safe = \"substitute\"; substitute = 0xCC;",
+                                        "i-87024|safe = \"substitute\"; substitute = 1000;"};
+    static const char *const models[] = {"i-87055", "i-87024"};
+
+    for (size_t i = 0; i < 2 * COUNT(slots); i++) {
+        const struct sim_module *module;
+
+        vrack_about("%s, refuses unknown commands: %zu", models[i / 2], i % 2);
+        vrack_build(.keys = LOCAL, SLOTS(slots[i / 2]));
+        MODULE(1)->switches[SIM_DIRECT_STORE] = MODULE(1)->switches[SIM_RESET_STATUS] = true;
+        vrack_connect();
+        cr_assert(sim_replace(MODULE(1), models[i / 2]));
+        MODULE(1)->switches[SIM_DIRECT_STORE] = MODULE(1)->switches[SIM_RESET_STATUS] = false;
+        MODULE(1)->switches[SIM_REFUSES_UNKNOWN] = i % 2;
+        module = MODULE(1);
+        WITHIN(MS(20000), module->counts.eeprom_writes > 0 && !vrack_has_fault());
+        vrack.halted = true;
+        vrack_run(MS(2000));
+        MUST(i / 2 == 0 ? module->digital_out == 0xCC : about(module->analog_out[0], 1.0));
+    }
+}
