@@ -96,11 +96,27 @@ static void miss(const struct dcon_errand *errand, nanos now)
     queue_again(errand, now);
 }
 
+/* Any text may be a name, and the sign of another module would hold back the safe values. */
+static bool is_late_data(const struct dcon_errand *errand, const struct dcon_answer *answer)
+{
+    const struct dcon_module *module = errand->module;
+    enum dcon_command missed = module->retries.asked.command;
+
+    if (errand->request.command != DCON_READ_NAME || module->presence.state != DCON_IN_DOUBT ||
+        missed == DCON_READ_NAME)
+        return false;
+
+    struct dcon_shape shape = dcon_reply_shape(&module->device.target, missed);
+
+    return !shape.bare && dcon_fits(shape, answer->data) &&
+           !dcon_identity_is_plausible(&module->device.target, answer->data);
+}
+
 static void take_name(const struct dcon_errand *errand, const struct dcon_answer *answer)
 {
     struct dcon_module *module = errand->module;
     bool known = module->presence.state == DCON_PRESENT || module->presence.state == DCON_IN_DOUBT;
-    enum dcon_naming naming = answer->outcome != DCON_ANSWERED
+    enum dcon_naming naming = answer->outcome != DCON_ANSWERED || is_late_data(errand, answer)
                                   ? DCON_NO_NAME
                                   : dcon_identity_take(&module->identity, &module->device.target,
                                                        &errand->request, answer->data, known);

@@ -7,7 +7,8 @@
 
 enum {
     SLOTS_PER_LIST = 4,
-    SAYINGS = 3 /* two may be noise, or late answers to something else */
+    MODEL_DIGITS = 4, /* at least, as in 7024 and 87017R */
+    SAYINGS = 3       /* two may be noise, or late answers to something else */
 };
 
 void dcon_identity_ask(const struct dcon_identity *identity, const struct dcon_target *target,
@@ -19,6 +20,12 @@ void dcon_identity_ask(const struct dcon_identity *identity, const struct dcon_t
 
     if (!dcon_request(request, target, list, 0))
         dcon_request(request, target, DCON_READ_NAME, 0);
+}
+
+bool dcon_identity_is_plausible(const struct dcon_target *target, const char *name)
+{
+    return model_answers_to(target->model, name) ||
+           (name[0] != '0' && strspn(name, "0123456789") >= MODEL_DIGITS);
 }
 
 static enum dcon_naming own(struct dcon_identity *identity)

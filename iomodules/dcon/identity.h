@@ -23,6 +23,9 @@ struct dcon_identity {
 void dcon_identity_ask(const struct dcon_identity *identity, const struct dcon_target *target,
                        struct dcon_request *request);
 
+/* Whether NAME is that of TARGET's model, or looks like any other model's number. */
+bool dcon_identity_is_plausible(const struct dcon_target *target, const char *name);
+
 /* KNOWN says that the module has been there all along, so that a short check will do. */
 enum dcon_naming dcon_identity_take(struct dcon_identity *identity, struct dcon_target *target,
                                     const struct dcon_request *request, const char *data,

@@ -86,6 +86,12 @@ static bool needs_blind_writes(const struct dcon_module *module, nanos now)
            dcon_module_may_be_written_blindly(module, now) && dcon_module_releasable(module);
 }
 
+/* Only the first round is as urgent as any safe value, or a silent module would hog the line. */
+static enum dcon_job blind_job(const struct dcon_module *module)
+{
+    return module->release.round_at < module->retries.failed_at ? DCON_JOB_SAFE : DCON_JOB_OUTPUT;
+}
+
 static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_retries *retries = &module->retries;
@@ -97,7 +103,7 @@ static void offer_in_doubt(const struct dcon_module *module, nanos now, nanos re
     else
         ready_at[DCON_JOB_SETUP] = retries->ready_at;
     if (needs_blind_writes(module, now))
-        ready_at[DCON_JOB_OUTPUT] = later(module->release.next_at, retries->failed_at);
+        ready_at[blind_job(module)] = later(module->release.next_at, retries->failed_at);
 }
 
 /* While safe values are being repeated, each round starts with a call for its name. */
@@ -172,7 +178,7 @@ static void ask_in_doubt(struct dcon_errand *errand, nanos now)
     struct dcon_module *module = errand->module;
     const struct dcon_outputs *outputs = &module->outputs;
 
-    if (errand->job != DCON_JOB_OUTPUT || !needs_blind_writes(module, now)) {
+    if (errand->job > DCON_JOB_OUTPUT || !needs_blind_writes(module, now)) {
         dcon_jobs_ask_name(errand);
         return;
     }

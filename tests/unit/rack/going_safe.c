@@ -227,3 +227,43 @@ Test(rack_going_safe, a_module_that_has_long_refused_everything_is_starved_once)
     vrack_run(MS(3000));
     cr_assert_eq(MODULE(1)->counts.trips, trips);
 }
+
+static struct sim_faults trouble;
+static bool in_trouble;
+
+static void strike_at_read_back(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    if (strcmp(request, "$0A60") != 0)
+        return;
+    MODULE(1)->faults = trouble;
+    in_trouble = true;
+}
+
+/* Two time-outs of 50 ms show that it is in doubt, and an exchange takes less than 10 ms. */
+static void clear_amid(struct sim_faults faults)
+{
+    vrack_start(.keys = LOCAL, SLOTS("i-87024"));
+    for (unsigned i = 0; i < 4; i++)
+        vrack_put_word(1, i, 5000);
+    trouble = faults;
+    in_trouble = false;
+    vrack.line.on_request = strike_at_read_back;
+    WITHIN(MS(3000), in_trouble);
+    vrack_control(CLEAR_DATA);
+    WITHIN(2 * MS(50) + MS(10), about(MODULE(1)->analog_out[0], 0));
+}
+
+Test(rack_going_safe, safe_values_go_ahead_of_the_calls_at_a_silent_module)
+{
+    clear_amid((struct sim_faults){.drop = SIM_ALWAYS});
+}
+
+Test(rack_going_safe, a_late_reading_is_not_taken_for_another_modules_name)
+{
+    for (nanos late_by = MS(55); late_by < MS(100); late_by += MS(5)) {
+        vrack_about("late by %lld ms", (long long)late_by / MS(1));
+        clear_amid((struct sim_faults){.late = SIM_ALWAYS, .late_by = late_by});
+    }
+}
