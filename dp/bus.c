@@ -79,9 +79,8 @@ static void explain_expiry(const struct dp_slave *slave, nanos pause)
 {
     if (pause >= NOTABLE_PAUSE)
         report(&slave->reporter, EVENT_BUS_STALLED, NO_SLOT,
-               "the daemon has not run for at least %lld ms, so it could not hear the master; look "
-               "for "
-               "what stops or starves it",
+               "the daemon has not run for at least %lld ms, so it could not hear the master; "
+               "look for what stops or starves it",
                (long long)(pause / MS(1)));
 }
 

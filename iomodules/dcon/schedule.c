@@ -209,7 +209,7 @@ static nanos poll_time(const struct dcon_module *module, const struct dcon_pace 
         module->inputs.traffic.requests ? module->inputs.traffic : least_traffic(module);
     nanos delay = dcon_pace_delay(pace, module->device.target.address);
 
-    return dcon_wire_time(module->conf->baud, traffic.chars) + delay * (nanos)traffic.requests;
+    return dcon_traffic_time(module->conf, traffic, delay);
 }
 
 /* It errs on the short side, since an input's life follows from it. */

@@ -32,7 +32,7 @@ static nanos time_for(const struct outlook *outlook, const struct dcon_module *m
     const struct dcon_conf *conf = module->conf;
     unsigned address = module->device.target.address;
     nanos delay = dcon_pace_delay(outlook->pace, address);
-    nanos answered = dcon_wire_time(conf->baud, polls.chars) + delay * (nanos)polls.requests;
+    nanos answered = dcon_traffic_time(conf, polls, delay);
     nanos proof = outlook->proofs ? dcon_wire_time(conf->baud, PROOF_CHARS) + delay : 0;
     nanos unanswered = dcon_wire_time(conf->baud, POLL_CHARS) +
                        dcon_pace_brief(outlook->pace, address, MS(conf->timeout_ms));

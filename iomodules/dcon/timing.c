@@ -15,14 +15,14 @@ static struct dcon_traffic with_checksums(const struct dcon_conf *conf, struct d
     return traffic;
 }
 
-static nanos estimate(const struct dcon_conf *conf, struct dcon_traffic traffic)
+nanos dcon_traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic, nanos delay)
 {
-    return dcon_wire_time(conf->baud, traffic.chars) + DCON_TURNAROUND * (nanos)traffic.requests;
+    return dcon_wire_time(conf->baud, traffic.chars) + delay * (nanos)traffic.requests;
 }
 
 static nanos traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic)
 {
-    return estimate(conf, with_checksums(conf, traffic));
+    return dcon_traffic_time(conf, with_checksums(conf, traffic), DCON_TURNAROUND);
 }
 
 static size_t fields_in_a_reply(const struct model *model)
@@ -40,7 +40,7 @@ struct dcon_traffic dcon_poll_traffic(const struct dcon_conf *conf, const struct
 
 nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended)
 {
-    return estimate(conf, dcon_poll_traffic(conf, model, extended));
+    return dcon_traffic_time(conf, dcon_poll_traffic(conf, model, extended), DCON_TURNAROUND);
 }
 
 nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model)

@@ -14,6 +14,9 @@
 /* A module is reported this long before its inputs are too old, to be sure to be in time. */
 #define DCON_STALE_LEAD MS(20)
 
+/* TRAFFIC includes any checksums. The module takes DELAY to start each reply. */
+nanos dcon_traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic, nanos delay);
+
 /* To read all of a module's inputs, and to write one of its output values. */
 struct dcon_traffic dcon_poll_traffic(const struct dcon_conf *conf, const struct model *model,
                                       bool extended);

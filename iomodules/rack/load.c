@@ -16,8 +16,7 @@ void line_load_add(struct line_load *load, const struct dcon_conf *line, const s
     load->writes += writes;
     load->safe_time += safe_time;
     load->unguarded_time += model_guards_itself(model) ? 0 : safe_time;
-    load->guarded |= model_has_safe_values(model) && model_guards_itself(model) &&
-                     settings->values[PARAM_SAFE][0] != SAFE_RETAIN;
+    load->guarded |= model_guards_itself(model) && settings->values[PARAM_SAFE][0] != SAFE_RETAIN;
 }
 
 static enum watchdog_advice judge_watchdog(const struct line_load *load,
