@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The fixture that end-to-end tests share."""
+"""The fixtures that end-to-end tests share."""
+
+import contextlib
 
 import pytest
 
@@ -14,3 +16,11 @@ def rig():
     yield made
     # pytest shows what is printed here only if the test has failed.
     made.close(print_logs=True)
+
+
+@pytest.fixture
+def manager(rig):
+    from machine_bench import Manager
+
+    with contextlib.closing(Manager(rig)) as made:
+        yield made

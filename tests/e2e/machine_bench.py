@@ -4,6 +4,7 @@
 import contextlib
 import os
 import select
+import signal
 import socket
 import subprocess
 
@@ -36,6 +37,12 @@ class Manager:
         self.backlog()
         self.wait_for("WATCHDOG=1")
         self.wait_for("WATCHDOG=1")
+
+    def reload(self, daemon):
+        self.backlog()
+        daemon.signal(signal.SIGHUP)
+        self.wait_for("RELOADING=1")
+        self.wait_for("READY=1")
 
     def close(self):
         self.socket.close()

@@ -1,13 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A disk that hangs or fails holds up nothing, and gets every value once it is back."""
 
-import contextlib
 import shutil
 import signal
 
 import pytest
 from daemon_bench import running
-from machine_bench import Disk, Manager
+from machine_bench import Disk
 from rack_bench import station
 from rig import stays, wait_for
 from test_addresses import assert_at, set_address
@@ -15,7 +14,6 @@ from test_addresses import station as addressable
 from test_daemon_outputs import Driven, stations
 from test_rack_records import engineering_tool, read, write
 from test_rack_setup import EXAMPLES
-from test_stalled_log import reload
 
 LOCAL = 'profile = "profi-8155"; parameters = "local"; byte_order = "little";'
 
@@ -23,12 +21,6 @@ LOCAL = 'profile = "profi-8155"; parameters = "local"; byte_order = "little";'
 @pytest.fixture
 def disk(rig):
     return Disk(rig)
-
-
-@pytest.fixture
-def manager(rig):
-    with contextlib.closing(Manager(rig)) as made:
-        yield made
 
 
 @pytest.fixture(params=["hangs", "fails"])
@@ -73,7 +65,7 @@ def test_watchdog_status_reload_and_stop_work_with_a_disk_that_hangs_for_good(ri
     assert read(plant.master, "128:0:1") == b"\xff" and plant.outputs() == 0xA5
     manager.wait_for_feeds()
     rig.configure(stations(more=True))
-    reload(plant.daemon, manager)
+    manager.reload(plant.daemon)
     assert len(plant.daemon.status()["stations"]) == 2
     wait_for(plant.outputs, 0xA5)
     plant.stop()

@@ -3,11 +3,10 @@
 
 import contextlib
 import re
-import signal
 
 import pytest
 from daemon_bench import conf
-from machine_bench import Journal, Manager, Pipe, fill
+from machine_bench import Journal, Pipe, fill
 from rig import wait_for
 from test_daemon_outputs import Driven, stations
 
@@ -20,21 +19,8 @@ def log(request, rig):
         yield made
 
 
-@pytest.fixture
-def manager(rig):
-    with contextlib.closing(Manager(rig)) as made:
-        yield made
-
-
 def counts(daemon):
     return daemon.request("status")["log"]
-
-
-def reload(daemon, manager):
-    manager.backlog()
-    daemon.signal(signal.SIGHUP)
-    manager.wait_for("RELOADING=1")
-    manager.wait_for("READY=1")
 
 
 def test_watchdog_status_reload_and_stop_work_with_a_log_that_is_stalled_for_good(
@@ -46,7 +32,7 @@ def test_watchdog_status_reload_and_stop_work_with_a_log_that_is_stalled_for_goo
     assert counts(plant.daemon)["waiting_lines"] > 0
     assert "waiting for its reader" in rig.ctl("status").stdout
     rig.configure(stations(more=True))
-    reload(plant.daemon, manager)
+    manager.reload(plant.daemon)
     assert len(plant.daemon.request("status")["stations"]) == 2
     wait_for(plant.outputs, 0xA5)
     plant.stop()
@@ -61,7 +47,7 @@ def test_lost_lines_are_counted_and_told_of_once_the_log_flows_again(rig, log, m
     rig.configure(conf(top="".join(f"wrong{number} = 1;" for number in range(MISTAKES))))
     reloads = 0
     while counts(daemon)["lost_lines"] == 0:
-        reload(daemon, manager)
+        manager.reload(daemon)
         reloads += 1
         assert reloads < 100, "the lines pile up without a limit"
     lost = counts(daemon)["lost_lines"]
