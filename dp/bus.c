@@ -8,6 +8,7 @@
 /* For class 2 time-outs and new identities, which a request for the station also looks at. */
 #define HOUSEKEEPING MS(100)
 #define NOTABLE_PAUSE MS(100)
+#define REFUSAL_MEMORY MS(500)
 
 void dp_bus_init(struct dp_bus *bus, const struct fdl_timing *timing, struct events *events,
                  struct fdl_tap *tap, struct dp_jobs *jobs)
@@ -148,6 +149,18 @@ static void serve_sdn(struct dp_bus *bus, const struct fdl_frame *request, nanos
             dp_slave_global_control(bus->slaves[i], request, now);
 }
 
+/* Its calls for a diagnosis would keep the watchdog running, and with that the last outputs. */
+static void follow_master_that_gave_up(const struct dp_bus *bus, struct dp_slave *slave,
+                                       const struct fdl_frame *request, nanos now)
+{
+    const struct fdl_fit *fit = &bus->link.fit;
+
+    if (request->dsap == DP_SAP_SLAVE_DIAG && request->sa == slave->status.owner &&
+        request->sa == fit->refused_master && fit->refused_at &&
+        now - fit->refused_at < REFUSAL_MEMORY)
+        dp_slave_leave(slave, "the replies come too late for the master");
+}
+
 static void serve(struct dp_bus *bus, const struct fdl_frame *request, nanos now)
 {
     if (request->dsap == FDL_SEGMENTED || request->ssap == FDL_SEGMENTED)
@@ -163,7 +176,9 @@ static void serve(struct dp_bus *bus, const struct fdl_frame *request, nanos now
     if (!slave)
         return;
     fdl_baud_confirm(&bus->link.baud, now);
-    if (dp_twin_gets(slave, request, bus->link.traffic.withheld, now))
+    follow_master_that_gave_up(bus, slave, request, now);
+    if (dp_twin_gets(slave, request, bus->link.traffic.withheld, now) ||
+        !fdl_link_admits(&bus->link, request))
         return;
 
     const struct fdl_reply *reply = fdl_is_srd(request)
@@ -195,8 +210,11 @@ void dp_bus_receive(struct dp_bus *bus, struct line_input input, nanos now)
     expire(bus, now);
     fdl_link_receive(&bus->link, input, now);
     while (fdl_link_next_frame(&bus->link, &input, &frame)) {
-        if (bus->by_address[frame.sa])
+        if (bus->by_address[frame.sa]) {
             dp_twin_heard(bus->by_address[frame.sa], &frame, now);
+            if (fdl_is_checked(&frame))
+                fdl_fit_pardon(&bus->link.fit);
+        }
         if (fdl_is_request(&frame))
             serve(bus, &frame, now);
     }

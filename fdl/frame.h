@@ -102,4 +102,10 @@ static inline bool fdl_is_sdn(const struct fdl_frame *request)
            (request->fc & FDL_FUNCTION) == FDL_SDN_HIGH;
 }
 
+static inline bool fdl_wants_reply(const struct fdl_frame *frame)
+{
+    return fdl_is_request(frame) && !fdl_is_sdn(frame) && frame->da != FDL_BROADCAST &&
+           (frame->fc & FDL_FUNCTION) != FDL_TIME_EVENT;
+}
+
 #endif

@@ -7,6 +7,11 @@
 #define ACTIVE_FOR MS(1000)
 #define SILENT_WATCH MS(100)
 #define LEAST_WATCH US(250)
+/* A reply that is ready within this time is as prompt as this gateway can be. */
+#define PROMPT US(100)
+/* A master that has been silent for this long no longer sets the slot time. */
+#define MASTER_MEMORY MS(5000)
+#define RENEW_SLOT_EVERY MS(1000)
 
 enum {
     USB_BATCH = 64,     /* the most characters that a port without DMA collects */
@@ -28,7 +33,7 @@ static nanos wire_time(const struct fdl_link *link, size_t chars)
  */
 static nanos leeway(const struct fdl_link *link, unsigned min_tsdr)
 {
-    return later(link->budget - bits(link, min_tsdr), 0) / 2;
+    return later(link->budget.reply - bits(link, min_tsdr), 0) / 2;
 }
 
 static void tap(struct fdl_link *link, enum fdl_tap_kind kind, const uint8_t *wire, size_t len,
@@ -51,20 +56,26 @@ static void tap(struct fdl_link *link, enum fdl_tap_kind kind, const uint8_t *wi
     queue_push(&link->tap->queue);
 }
 
+static void set_budget(struct fdl_link *link)
+{
+    link->budget = fdl_budget_for(&link->fit.gauge, link->baud.rate, &link->slot);
+    link->leeway = leeway(link, FDL_MIN_TSDR);
+    link->receiver.pauses.certain = link->budget.certain_pause;
+    link->receiver.pauses.probable = link->budget.probable_pause;
+}
+
+static void start_fit(struct fdl_link *link)
+{
+    fdl_fit_start(&link->fit, &link->timing, link->baud.rate);
+    link->reported_slot_bits = 0;
+    link->reported_refusal = false;
+}
+
 static void enter_rate(struct fdl_link *link, nanos now)
 {
-    nanos slot = fdl_slot_time(&link->timing, link->baud.rate);
-
     link->bit_ps = bit_times(1000, link->baud.rate->baud);
-
-    nanos held_back = link->timing.latency + bits(link, link->timing.fifo_bits);
-
-    link->receiver.pauses.certain = bits(link, FDL_TSYN) + held_back;
-    link->receiver.pauses.probable =
-        bits(link, FDL_TSYN) +
-        earlier(link->timing.latency, link->timing.response - link->timing.latency);
-    link->budget = slot - held_back;
-    link->leeway = leeway(link, FDL_MIN_TSDR);
+    link->slot = (struct fdl_slot){0};
+    set_budget(link);
     link->received_at = link->looked_at = now;
     link->full_read = true;
     link->pending = NULL;
@@ -82,6 +93,7 @@ void fdl_link_open(struct fdl_link *link, unsigned usable, nanos now)
 {
     link->paced = link->timing.paced;
     fdl_baud_start(&link->baud, link->timing.fixed_baud, usable, now);
+    start_fit(link);
     enter_rate(link, now);
     link->look_by = now;
 }
@@ -93,12 +105,38 @@ void fdl_link_close(struct fdl_link *link)
     link->reported_baud = 0;
 }
 
+struct fdl_advice fdl_link_advice(const struct fdl_link *link)
+{
+    if (!link->baud.rate || link->baud.searching)
+        return (struct fdl_advice){0};
+    return fdl_advise(&link->fit, &link->slot);
+}
+
+/* It waits for the figure, which the requests that now go unanswered soon bring. */
+static void report_refusal(struct fdl_link *link)
+{
+    if (link->reported_refusal || link->fit.refused_at != link->received_at)
+        return;
+
+    struct fdl_advice advice = fdl_link_advice(link);
+    char chars[EVENT_TEXT_SIZE];
+    struct text sentence = TEXT_IN(chars);
+
+    if (!advice.waits && link->received_at - link->fit.restraint.struck_at < RENEW_SLOT_EVERY)
+        return;
+    fdl_advice_explain(&advice, &sentence);
+    report(&link->reporter, EVENT_TOO_SLOW, NO_SLOT, "replies come too late: %s", chars);
+    link->reported_refusal = true;
+}
+
 static void withhold(struct fdl_link *link, const char *why, nanos now)
 {
     uint64_t count = ++link->traffic.withheld;
 
     tap(link, FDL_TAP_WITHHELD, link->pending->wire, link->pending->len, now);
     link->pending = NULL;
+    fdl_fit_withheld(&link->fit);
+    report_refusal(link);
     /* The 1st, 2nd, 4th, 8th ...: a gateway that is too slow must not also flood its journal. */
     if ((count & (count - 1)) == 0)
         report(&link->reporter, EVENT_REPLY_LATE, NO_SLOT,
@@ -143,7 +181,11 @@ static struct fdl_silence silence_before(const struct fdl_link *link, size_t len
 
 void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now)
 {
-    link->paced = link->paced || shows_pacing(link, input.len, now);
+    bool paced = !link->timing.paced && shows_pacing(link, input.len, now);
+
+    link->paced = link->paced || paced;
+    link->overslept = later(now - link->look_by, 0);
+    fdl_fit_begin_read(&link->fit, input, now, link->overslept <= PROMPT, paced);
     fdl_receiver_begin(&link->receiver, silence_before(link, input.len, now));
     if (link->pending && is_traffic(input))
         drop_stale_min_tsdr(link, now);
@@ -159,6 +201,7 @@ void fdl_link_miss_bytes(struct fdl_link *link, nanos now)
     if (link->pending)
         withhold(link, "bytes after the request were lost", now);
     fdl_receiver_restart(&link->receiver, false);
+    fdl_meter_interrupt(&link->fit.gauge.meter);
     link->asked = FDL_BROADCAST;
     link->received_at = link->looked_at = now;
 }
@@ -174,6 +217,9 @@ static bool is_echo(struct fdl_link *link, const struct fdl_frame *frame)
 static void lock_rate(struct fdl_link *link)
 {
     fdl_baud_confirm(&link->baud, link->received_at);
+    /* What is known of a rate outlasts a search that comes back to it. */
+    if (link->fit.gauge.rate != link->baud.rate)
+        start_fit(link);
     if (link->reported_baud != link->baud.rate->baud)
         report(&link->reporter, EVENT_BAUD_FOUND, NO_SLOT, "the bus runs at %u bit/s",
                link->baud.rate->baud);
@@ -189,6 +235,7 @@ static void count_frame(struct fdl_link *link, const struct fdl_frame *frame)
     if (link->baud.searching)
         return;
     tap(link, FDL_TAP_RECEIVED, frame->wire, frame->wire_len, link->received_at);
+    fdl_fit_frame(&link->fit, frame);
     traffic->frames++;
     if (frame->sd == FDL_SC)
         return;
@@ -205,6 +252,7 @@ static void count_noise(struct fdl_link *link, enum fdl_found found)
     if (link->baud.searching)
         return;
     if (found == FDL_FOUND_DAMAGE) {
+        fdl_fit_damage(&link->fit);
         traffic->damaged++;
         link->asked = FDL_BROADCAST;
         tap(link, FDL_TAP_DAMAGED, NULL, 0, link->received_at);
@@ -212,6 +260,7 @@ static void count_noise(struct fdl_link *link, enum fdl_found found)
     }
     if (link->received_at - traffic->stray_at > FDL_STRAY_MEMORY)
         traffic->recent_strays = 0;
+    fdl_fit_stray(&link->fit);
     traffic->strays++;
     traffic->stray_at = link->received_at;
     if (++traffic->recent_strays == FDL_FLOATING_STRAYS)
@@ -246,8 +295,16 @@ static void follow_dialogue(struct fdl_link *link, struct fdl_frame *frame)
 
 static bool take_frame(struct fdl_link *link, enum fdl_found found, struct fdl_frame *frame)
 {
-    if (is_echo(link, frame) || (found == FDL_FOUND_LOOKALIKE && !fdl_is_checked(frame)))
+    if (is_echo(link, frame)) {
+        fdl_fit_echo(&link->fit);
         return false;
+    }
+    if (found == FDL_FOUND_LOOKALIKE && !fdl_is_checked(frame)) {
+        /* The token after a gap poll ends a slot time, and a wrong sample does no harm. */
+        if (!link->baud.searching)
+            fdl_fit_frame(&link->fit, frame);
+        return false;
+    }
     count_frame(link, frame);
     if (found == FDL_FOUND_LOOKALIKE)
         return false;
@@ -266,6 +323,7 @@ static void heed_later_bytes(struct fdl_link *link, struct line_input input)
     if (is_traffic(input) || is_traffic(held)) {
         withhold(link, "later traffic had overtaken the request", link->received_at);
         link->arrived_after = link->absent_at;
+        link->overslept = link->received_at - link->absent_at;
     } else {
         link->reply_by -= bits(link, (input.len + held.len) * FDL_CHAR_BITS);
     }
@@ -274,6 +332,43 @@ static void heed_later_bytes(struct fdl_link *link, struct line_input input)
 static bool has_bytes(const struct fdl_link *link, const struct line_input *input)
 {
     return input->len > 0 || fdl_receiver_held(&link->receiver).len > 0;
+}
+
+static bool differs_much(unsigned a, unsigned b)
+{
+    return a > b + b / 4 || b > a + a / 4;
+}
+
+static void renew_slot(struct fdl_link *link)
+{
+    struct fdl_slot *slot = &link->slot;
+    struct fdl_slot before = *slot;
+
+    link->fit.gauge.meter.news = false;
+    link->slot_renewed_at = link->received_at;
+    *slot = fdl_meter_shortest(&link->fit.gauge.meter, link->traffic.heard_at,
+                               link->traffic.frame_at - MASTER_MEMORY);
+    if (slot->bits != before.bits || slot->doubt != before.doubt)
+        set_budget(link);
+    if (!slot->bits || slot->blur > slot->bits / 4 ||
+        !differs_much(slot->bits, link->reported_slot_bits))
+        return;
+    link->reported_slot_bits = slot->bits;
+    link->reported_refusal = false;
+    report(&link->reporter, EVENT_SLOT_TIME, NO_SLOT, "the bus's slot time is about %u bit times",
+           slot->bits);
+}
+
+static void finish_read(struct fdl_link *link)
+{
+    if (!link->baud.searching) {
+        fdl_fit_finish_read(&link->fit, fdl_receiver_held(&link->receiver).len > 0,
+                            link->receiver.synchronised);
+        if (link->fit.gauge.meter.news ||
+            link->received_at - link->slot_renewed_at > RENEW_SLOT_EVERY)
+            renew_slot(link);
+    }
+    step_search(link, link->received_at);
 }
 
 bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct fdl_frame *frame)
@@ -289,7 +384,21 @@ bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct
         else if (take_frame(link, found, frame))
             return true;
     }
-    step_search(link, link->received_at);
+    finish_read(link);
+    return false;
+}
+
+bool fdl_link_admits(struct fdl_link *link, const struct fdl_frame *request)
+{
+    if (fdl_fit_admits(&link->fit, request)) {
+        link->reported_refusal =
+            link->reported_refusal && (link->fit.restraint.strikes || link->fit.misses);
+        return true;
+    }
+    link->traffic.requests++;
+    link->traffic.withheld++;
+    link->traffic.refused++;
+    report_refusal(link);
     return false;
 }
 
@@ -298,12 +407,14 @@ void fdl_link_reply(struct fdl_link *link, const struct fdl_reply *reply, unsign
     link->traffic.requests++;
     link->pending = reply;
     link->min_tsdr = min_tsdr;
-    link->reply_at = link->received_at + bits(link, *min_tsdr);
-    link->reply_by = link->arrived_after + link->budget;
-    if (link->timing.slot_bits)
+    link->reply_at =
+        link->received_at + later(bits(link, *min_tsdr) - fdl_fit_head_start(&link->fit), 0);
+    link->reply_by = link->arrived_after + link->budget.reply;
+    if (link->timing.slot_bits || link->slot.bits)
         link->leeway = earlier(link->leeway, leeway(link, *min_tsdr));
     else /* a master that asks for a long min Tsdr is ready to wait for it */
         link->reply_by += bits(link, *min_tsdr - FDL_MIN_TSDR);
+    link->reply_by = later(link->reply_by, link->reply_at + PROMPT - link->overslept);
 }
 
 static bool wants_gap(const struct fdl_link *link)
@@ -347,6 +458,7 @@ const struct fdl_reply *fdl_link_due(struct fdl_link *link, nanos now)
         return NULL;
     }
     tap(link, FDL_TAP_SENT, reply->wire, reply->len, now);
+    fdl_fit_sent(&link->fit, reply->len, now);
     link->traffic.replies++;
     link->pending = NULL;
     link->asked = FDL_BROADCAST;

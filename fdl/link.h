@@ -6,13 +6,16 @@
  *
  * A tty does not tell when a byte arrived, only that it was not there at the last look. So while
  * the bus is active the link asks to look twice in the time that it has for a reply. If the thread
- * then oversleeps, a request counts as old as it could be.
+ * then oversleeps, a request counts as old as it could be. A reply that is ready at once is always
+ * sent, however short the slot time seems, until such replies have proved to be late (fdl/fit.h).
  */
 #ifndef FDL_LINK_H
 #define FDL_LINK_H
 
 #include "base/event.h"
+#include "fdl/advice.h"
 #include "fdl/baud.h"
+#include "fdl/budget.h"
 #include "fdl/receiver.h"
 #include "fdl/responder.h"
 
@@ -41,6 +44,7 @@ struct fdl_tap {
 /* Times are those of the latest occasion, and 0 if there was none. */
 struct fdl_traffic {
     uint64_t frames, requests, replies, retries, withheld;
+    uint64_t refused;         /* of those withheld: because earlier replies were late */
     uint64_t damaged, strays; /* frames and characters, once the rate is known */
     uint64_t recent_strays;   /* since the last FDL_STRAY_MEMORY without one */
     nanos byte_at, frame_at, stray_at;
@@ -67,13 +71,17 @@ struct fdl_link {
     struct fdl_baud baud;
     struct fdl_receiver receiver;
     struct fdl_traffic traffic;
-    unsigned reported_baud;
+    struct fdl_fit fit;
+    struct fdl_slot slot; /* the shortest that is measured */
+    nanos slot_renewed_at;
+    unsigned reported_baud, reported_slot_bits;
+    bool reported_refusal;
 
     bool paced; /* as the timing says, or as a pty that leads to a real line has shown */
 
     /* For the present rate. */
     nanos bit_ps; /* a bit time in picoseconds */
-    nanos budget; /* from a request's arrival here to the last moment for its reply */
+    struct fdl_budget budget;
     nanos leeway; /* how old a request is taken to be, unless we overslept */
 
     nanos received_at; /* the last bytes, or the last change of rate */
@@ -81,6 +89,7 @@ struct fdl_link {
     nanos look_by;
     nanos arrived_after; /* the bytes in hand, unless we overslept unawares */
     nanos absent_at;     /* the last moment at which they were not there */
+    nanos overslept;     /* by how much they were read later than that was planned */
     bool full_read;      /* they may have filled a DMA buffer, and so end amid a telegram */
 
     const struct fdl_reply *pending;
@@ -108,6 +117,9 @@ bool fdl_link_next_frame(struct fdl_link *link, struct line_input *input, struct
 /* Bytes have come that we never saw, so the next may be the middle of a telegram. */
 void fdl_link_miss_bytes(struct fdl_link *link, nanos now);
 
+/* Whether to serve REQUEST, which is for one of our stations. If not, it counts as withheld. */
+bool fdl_link_admits(struct fdl_link *link, const struct fdl_frame *request);
+
 /*
  * Schedules the REPLY to the last request. It must stay as it is until the next one. The station's
  * MIN_TSDR goes back to the default if the master does not wait that long.
@@ -119,6 +131,9 @@ void fdl_link_idle(struct fdl_link *link, nanos quiet_at);
 
 /* The reply to write at once, or NULL. */
 const struct fdl_reply *fdl_link_due(struct fdl_link *link, nanos now);
+
+/* All zeros while the rate is not known. */
+struct fdl_advice fdl_link_advice(const struct fdl_link *link);
 
 /* When to call fdl_link_idle() if nothing comes. Ask before each wait. */
 nanos fdl_link_deadline(struct fdl_link *link);

@@ -16,16 +16,43 @@ const struct fdl_rate *fdl_rate_of(unsigned baud)
     return NULL;
 }
 
+unsigned fdl_bits_in(nanos time, const struct fdl_rate *rate)
+{
+    return (unsigned)((time * rate->baud + MS(1000) - 1) / MS(1000));
+}
+
+/* Where the batch is known, a FIFO's time-out can be told, and then counts towards min Tsdr. */
+unsigned fdl_usual_tsdr(const struct fdl_timing *timing, const struct fdl_rate *rate)
+{
+    unsigned wait = timing->batch ? (unsigned)later(timing->fifo_bits, FDL_MIN_TSDR)
+                                  : timing->fifo_bits + FDL_MIN_TSDR;
+
+    return timing->usual ? fdl_bits_in(timing->usual, rate) + wait : 0;
+}
+
+bool fdl_keeps_usual_slot(const struct fdl_timing *timing, const struct fdl_rate *rate)
+{
+    return timing->usual && fdl_usual_tsdr(timing, rate) + FDL_SLOT_MARGIN <= rate->slot;
+}
+
+static unsigned worst_tsdr(const struct fdl_timing *timing, const struct fdl_rate *rate)
+{
+    return (unsigned)later(fdl_bits_in(timing->response, rate) + timing->fifo_bits, rate->max_tsdr);
+}
+
+/* Some masters refuse a GSD whose MaxTsdr does not fit their slot time. */
 unsigned fdl_max_tsdr(const struct fdl_timing *timing, const struct fdl_rate *rate)
 {
-    nanos bits = (timing->response * rate->baud + MS(1000) - 1) / MS(1000) + timing->fifo_bits;
+    unsigned worst = worst_tsdr(timing, rate);
 
-    return (unsigned)later(bits, rate->max_tsdr);
+    if (fdl_keeps_usual_slot(timing, rate))
+        return (unsigned)min_size(worst, rate->slot - FDL_SLOT_MARGIN);
+    return worst;
 }
 
 unsigned fdl_advised_slot(const struct fdl_timing *timing, const struct fdl_rate *rate)
 {
-    unsigned max_tsdr = fdl_max_tsdr(timing, rate);
+    unsigned max_tsdr = worst_tsdr(timing, rate);
 
     if (max_tsdr + FDL_SLOT_MARGIN > FDL_MAX_SLOT)
         return 0;

@@ -11,6 +11,7 @@ enum {
     FDL_ALL_RATES = (1 << FDL_RATE_COUNT) - 1,
     FDL_CHAR_BITS = 11,
     FDL_TSYN = 33,
+    FDL_TID1 = 37, /* the usual idle time before a master's telegram */
     FDL_MIN_TSDR = 11,
     FDL_LONGEST_FIFO_BITS = 88, /* the longest receive time-out of the usual UARTs: the i.MX's */
     FDL_SLOT_MARGIN = 15,       /* masters want Tslot >= MaxTsdr + 15 */
@@ -31,7 +32,10 @@ struct fdl_timing {
     nanos response;      /* from a request's last bit to the reply's first, at worst */
     nanos latency;       /* the part of that for which the port holds received bytes back */
     unsigned fifo_bits;  /* a UART's receive time-out, which comes on top of both */
-    unsigned slot_bits;  /* the master's slot time; 0 for the advised one */
+    unsigned batch;      /* the characters that end that wait at once; 0 if not known */
+    nanos tick;          /* the period of an adapter's timer; 0 if it has none, or none is known */
+    nanos usual;         /* the response while Linux does not stall; 0 if the port is not known */
+    unsigned slot_bits;  /* the master's slot time; 0 to measure it */
     nanos least_slot;    /* for a pty, where a late reply has nothing to collide with */
     bool paced;          /* bytes take their wire time to arrive, unlike on a pty */
     unsigned fixed_baud; /* 0 to search */
@@ -40,13 +44,22 @@ struct fdl_timing {
 /* NULL if BAUD is none of the ten. */
 const struct fdl_rate *fdl_rate_of(unsigned baud);
 
+/* TIME in bit times, rounded up. */
+unsigned fdl_bits_in(nanos time, const struct fdl_rate *rate);
+
+/* When a reply starts while Linux does not stall, in bit times; 0 if the port is not known. */
+unsigned fdl_usual_tsdr(const struct fdl_timing *timing, const struct fdl_rate *rate);
+
+/* Whether the port is known to keep the slot time of a PLC whose bus parameters are untouched. */
+bool fdl_keeps_usual_slot(const struct fdl_timing *timing, const struct fdl_rate *rate);
+
 /* The MaxTsdr to declare, in bit times. */
 unsigned fdl_max_tsdr(const struct fdl_timing *timing, const struct fdl_rate *rate);
 
-/* The slot time to enter in the master, in bit times; 0 if no master can wait long enough. */
+/* The slot time with room for the slowest reply, in bit times; 0 if no master waits that long. */
 unsigned fdl_advised_slot(const struct fdl_timing *timing, const struct fdl_rate *rate);
 
-/* How long the master is taken to wait for a reply. */
+/* How long the master is taken to wait for a reply, until that has been measured. */
 nanos fdl_slot_time(const struct fdl_timing *timing, const struct fdl_rate *rate);
 
 #endif

@@ -1,5 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* The .conf's bus group, and the reply timing that follows from it. */
+#include <sched.h>
+#include <unistd.h>
+
 #include "daemon/conf/sections.h"
 
 #define AT(field) offsetof(struct bus_conf, field)
@@ -25,32 +28,55 @@ static const struct key bus_keys[] = {
     {"latency_us", KEY_NUMBER, AT(latency_us), CONF_UNSET, .most = 1000000},
     {"slot_time_bits", KEY_NUMBER, AT(slot_time_bits), .least = 37, .most = 65535},
     {"priority", KEY_NUMBER, AT(priority), DEFAULT_PRIORITY, .most = 99},
+    {"cpu", KEY_NUMBER, AT(cpu), CONF_UNSET, .most = CPU_SETSIZE - 1},
     {0},
 };
 
-struct fdl_timing conf_timing(const struct bus_conf *bus, enum port_kind kind)
+/* What the .conf says of the port's times replaces what its driver does. */
+struct fdl_timing conf_timing(const struct bus_conf *bus, struct port_delay delay)
 {
-    bool given = bus->response_time_us != CONF_UNSET;
-    unsigned usual = kind == PORT_UART ? UART_RESPONSE_US : USB_RESPONSE_US;
-    nanos response = US(given ? bus->response_time_us : usual);
-
-    /* A port that is said to hold bytes back for long cannot answer in the usual time. */
-    if (!given && bus->latency_us != CONF_UNSET)
-        response = later(response, US(bus->latency_us) + response / 2);
-    return (struct fdl_timing){
-        .response = response,
-        .latency = bus->latency_us == CONF_UNSET ? response / 2 : US(bus->latency_us),
-        .fifo_bits = kind == PORT_UART && !given ? FDL_LONGEST_FIFO_BITS : 0,
+    bool has_response = bus->response_time_us != CONF_UNSET;
+    bool has_latency = bus->latency_us != CONF_UNSET;
+    nanos fallback = US(delay.kind == PORT_UART ? UART_RESPONSE_US : USB_RESPONSE_US);
+    nanos switching = MS(bus->port.rs485_before_ms);
+    struct fdl_timing timing = {
+        .tick = delay.tick,
         .slot_bits = bus->slot_time_bits,
-        .least_slot = kind == PORT_PTY && !given && !bus->slot_time_bits ? PTY_LEAST_SLOT : 0,
-        .paced = kind != PORT_PTY,
+        .paced = delay.kind != PORT_PTY,
         .fixed_baud = bus->baud,
     };
+
+    if (has_response) {
+        timing.response = US(bus->response_time_us);
+        timing.latency = has_latency ? US(bus->latency_us) : timing.response / 2;
+        return timing;
+    }
+    timing.latency =
+        has_latency ? US(bus->latency_us) : later(fallback / 2, delay.tick + USB_FRAME);
+    /* A port that holds bytes back for long cannot answer in the usual time. */
+    timing.response = later(fallback, timing.latency + fallback / 2) + switching;
+    timing.fifo_bits = delay.fifo_bits;
+    timing.batch = delay.batch;
+    if (delay.chip && !has_latency)
+        timing.usual = delay.tick + delay.system + switching;
+    if (delay.kind == PORT_PTY && !bus->slot_time_bits)
+        timing.least_slot = PTY_LEAST_SLOT;
+    return timing;
+}
+
+struct fdl_timing conf_expected_timing(const struct bus_conf *bus)
+{
+    return conf_timing(bus, port_guess_delay(bus->port.device));
+}
+
+static unsigned reply_bits(const struct fdl_timing *timing, const struct fdl_rate *rate)
+{
+    return timing->usual ? fdl_usual_tsdr(timing, rate) : fdl_max_tsdr(timing, rate);
 }
 
 static bool keeps_slot(const struct fdl_timing *timing, const struct fdl_rate *rate)
 {
-    return fdl_max_tsdr(timing, rate) + FDL_SLOT_MARGIN <= timing->slot_bits;
+    return reply_bits(timing, rate) + FDL_SLOT_MARGIN <= timing->slot_bits;
 }
 
 static void check_fixed_rate(const struct group *group, const struct fdl_timing *timing)
@@ -62,7 +88,7 @@ static void check_fixed_rate(const struct group *group, const struct fdl_timing 
         group_warning(group, "slot_time_bits",
                       "slot_time_bits = %u cannot be kept at %u bit/s, where a reply may take %u "
                       "bit times; raise the slot time here and in the PLC, or lower the rate",
-                      timing->slot_bits, rate->baud, fdl_max_tsdr(timing, rate));
+                      timing->slot_bits, rate->baud, reply_bits(timing, rate));
     else if (!advised && !timing->least_slot)
         group_warning(group, "baud",
                       "at %u bit/s a reply may take %u bit times, and no master waits that long; "
@@ -87,7 +113,7 @@ static void check_searched_rates(const struct group *group, const struct fdl_tim
 
 static void check_timing(const struct group *group, const struct bus_conf *bus)
 {
-    struct fdl_timing timing = conf_timing(bus, port_guess_kind(bus->port.device));
+    struct fdl_timing timing = conf_expected_timing(bus);
 
     if (timing.latency >= timing.response)
         group_problem(group, "latency_us",
@@ -97,6 +123,18 @@ static void check_timing(const struct group *group, const struct bus_conf *bus)
         check_fixed_rate(group, &timing);
     else
         check_searched_rates(group, &timing);
+}
+
+/* Only a warning, since the .conf may be meant for another machine. */
+static void check_cpu(const struct group *group, const struct bus_conf *bus)
+{
+    long count = sysconf(_SC_NPROCESSORS_CONF);
+
+    if (bus->cpu != CONF_UNSET && count > 0 && (long)bus->cpu >= count)
+        group_warning(group, "cpu",
+                      "cpu = %u is not on this machine, whose processors are 0 to %ld; choose one "
+                      "of those, or remove the key",
+                      bus->cpu, count - 1);
 }
 
 void conf_read_bus(const struct group *top, struct bus_conf *bus)
@@ -109,4 +147,5 @@ void conf_read_bus(const struct group *top, struct bus_conf *bus)
     group_close(&group);
     bus->port.format = (struct line_format){bus->baud ? bus->baud : 9600, 8, PARITY_EVEN};
     check_timing(&group, bus);
+    check_cpu(&group, bus);
 }

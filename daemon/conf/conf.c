@@ -124,7 +124,7 @@ static bool same_bus(const struct bus_conf *a, const struct bus_conf *b)
 {
     return conf_same_port(&a->port, &b->port) && a->echo == b->echo && a->baud == b->baud &&
            a->response_time_us == b->response_time_us && a->latency_us == b->latency_us &&
-           a->slot_time_bits == b->slot_time_bits && a->priority == b->priority;
+           a->slot_time_bits == b->slot_time_bits && a->priority == b->priority && a->cpu == b->cpu;
 }
 
 static bool same_station(const struct station_conf *a, const struct station_conf *b)

@@ -24,8 +24,9 @@ struct bus_conf {
     bool echo;
     unsigned baud;                         /* 0 to search */
     unsigned response_time_us, latency_us; /* or CONF_UNSET */
-    unsigned slot_time_bits;               /* 0 for the advised one */
+    unsigned slot_time_bits;               /* 0 to measure it */
     unsigned priority;                     /* for SCHED_FIFO; 0 for none */
+    unsigned cpu;                          /* of the bus thread, or CONF_UNSET */
 };
 
 struct leds_conf {
@@ -61,8 +62,9 @@ const struct station_conf *conf_station(const struct conf *conf, const char *nam
 /* Whether a change from one to the other leaves the bus and the stations as they are. */
 bool conf_same_plant(const struct conf *a, const struct conf *b);
 
-/* The reply timing of the bus on a port of this KIND. */
-struct fdl_timing conf_timing(const struct bus_conf *bus, enum port_kind kind);
+/* The reply timing of the bus on a port with this DELAY, and on its own before that is open. */
+struct fdl_timing conf_timing(const struct bus_conf *bus, struct port_delay delay);
+struct fdl_timing conf_expected_timing(const struct bus_conf *bus);
 
 /* A station's GSD, to be freed. If there is none, NULL and a text in WHY. Needs no daemon. */
 char *conf_gsd(const struct conf *conf, const struct station_conf *station, struct text *why);

@@ -28,7 +28,7 @@ char *conf_gsd_running(const struct conf *conf, const struct station_conf *stati
 
 char *conf_gsd(const struct conf *conf, const struct station_conf *station, struct text *why)
 {
-    struct fdl_timing timing = conf_timing(&conf->bus, port_guess_kind(conf->bus.port.device));
+    struct fdl_timing timing = conf_expected_timing(&conf->bus);
 
     return conf_gsd_running(conf, station, NULL, &timing, why);
 }
@@ -40,9 +40,23 @@ static void describe_port(const struct port_conf *port, struct text *lines)
     text_add(lines, "%s%s", port->device, absent ? " (absent now)" : "");
 }
 
+static void describe_rate(const struct fdl_timing *timing, const struct fdl_rate *rate,
+                          struct text *lines)
+{
+    unsigned advised = fdl_advised_slot(timing, rate);
+
+    if (fdl_keeps_usual_slot(timing, rate))
+        text_add(lines, "  at %8u bit/s the PLC's usual slot time of %u bit times will do\n",
+                 rate->baud, rate->slot);
+    else if (advised)
+        text_add(lines, "  at %8u bit/s the PLC needs a slot time of %5u bit times or more\n",
+                 rate->baud, advised);
+}
+
 static void describe_bus(const struct bus_conf *bus, struct text *lines)
 {
-    struct fdl_timing timing = conf_timing(bus, port_guess_kind(bus->port.device));
+    struct port_delay delay = port_guess_delay(bus->port.device);
+    struct fdl_timing timing = conf_timing(bus, delay);
 
     text_add(lines, "bus: ");
     describe_port(&bus->port, lines);
@@ -50,11 +64,13 @@ static void describe_bus(const struct bus_conf *bus, struct text *lines)
         text_add(lines, " at %u bit/s", bus->baud);
     else
         text_add(lines, " at the master's rate");
-    text_add(lines, ", replying within %lld us\n", (long long)(timing.response / US(1)));
+    if (timing.usual)
+        text_add(lines, ", with the delays of the %s\n", delay.chip);
+    else
+        text_add(lines, ", replying within %lld us\n", (long long)(timing.response / US(1)));
     for (const struct fdl_rate *rate = fdl_rates; rate < fdl_rates + FDL_RATE_COUNT; rate++)
-        if ((!bus->baud || bus->baud == rate->baud) && fdl_advised_slot(&timing, rate))
-            text_add(lines, "  at %8u bit/s the PLC needs a slot time of %5u bit times or more\n",
-                     rate->baud, fdl_advised_slot(&timing, rate));
+        if (!bus->baud || bus->baud == rate->baud)
+            describe_rate(&timing, rate, lines);
 }
 
 static void describe_station(const struct station_conf *station, struct text *lines)

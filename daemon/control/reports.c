@@ -63,6 +63,7 @@ static json_t *report_counters(const struct bus_snapshot *bus)
     put_integer(object, "damaged_frames", bus->traffic.damaged);
     put_integer(object, "stray_characters", bus->traffic.strays);
     put_integer(object, "withheld_replies", bus->traffic.withheld);
+    put_integer(object, "late_replies", bus->advice.late);
     return object;
 }
 
@@ -72,6 +73,15 @@ static void put_rate(json_t *object, const struct fdl_timing *timing, const stru
     put_if_any(object, "baud", rate ? rate->baud : 0);
     put_if_any(object, "max_tsdr_bits", rate ? fdl_max_tsdr(timing, rate) : 0);
     put_if_any(object, "slot_time_bits", rate ? fdl_advised_slot(timing, rate) : 0);
+    put_if_any(object, "least_slot_time_bits",
+               rate && timing->usual ? fdl_usual_tsdr(timing, rate) + FDL_SLOT_MARGIN : 0);
+}
+
+static void put_tuning(json_t *object, const struct plant *plant)
+{
+    put_if_any(object, "measured_slot_time_bits", plant_snapshot(plant)->advice.measured);
+    put(object, "realtime", json_boolean(plant->realtime));
+    put(object, "cpu", show_number(plant->pinned, plant->conf->bus.cpu));
 }
 
 json_t *report_bus(const struct plant *plant)
@@ -82,7 +92,7 @@ json_t *report_bus(const struct plant *plant)
 
     put_rate(object, &plant->timing, fdl_rate_of(bus->baud ? bus->baud : plant->timing.fixed_baud));
     put_verdict(object, &verdict);
-    put(object, "realtime", json_boolean(plant->realtime));
+    put_tuning(object, plant);
     put(object, "stations_heard", recent_addresses(bus->traffic.heard_at, bus->taken_at));
     put(object, "addresses_polled", recent_addresses(bus->traffic.asked_at, bus->taken_at));
     put(object, "counters", report_counters(bus));
@@ -136,6 +146,10 @@ json_t *report_latency(const struct plant *plant)
     put(object, "response_time_us", json_integer(plant->timing.response / US(1)));
     put(object, "latency_us", json_integer(plant->timing.latency / US(1)));
     put_integer(object, "fifo_bits", plant->timing.fifo_bits);
+    put_if_any(object, "usual_delay_us", plant->timing.usual / US(1));
+    put_if_any(object, "baud", plant_snapshot(plant)->baud);
+    put_tuning(object, plant);
+    put(object, "counters", report_counters(plant_snapshot(plant)));
     for (size_t i = 0; i < FDL_RATE_COUNT; i++) {
         json_t *rate = json_object();
 

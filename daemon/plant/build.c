@@ -104,7 +104,7 @@ static bool build(struct plant *plant, struct fdl_tap *tap, int wake_fd)
     add_port(plant, &plant->bus.worker, &conf->bus.port);
     if (!worker_init(&plant->bus.worker, wake_fd, conf->bus.echo))
         return false;
-    plant->timing = conf_timing(&conf->bus, plant->ports[0].kind);
+    plant->timing = conf_expected_timing(&conf->bus);
     bus_thread_init(&plant->bus, &plant->timing, tap);
     plant->stations = calloc(conf->station_count, sizeof(*plant->stations));
     if (!plant->stations)

@@ -10,6 +10,7 @@ enum bus_condition {
     BUS_GARBAGE,
     BUS_OTHER_ADDRESSES,
     BUS_ADDRESS_TWICE,
+    BUS_TOO_SLOW,
     BUS_ADDRESSED
 };
 
@@ -30,8 +31,12 @@ static const char floating_advice[] =
     "The line floats while nobody sends. Check its bias and termination: each end needs a "
     "terminator that is switched on and has its 5 V.";
 static const char late_advice[] =
-    "More than 1 % of the replies were too late to send. Raise the slot time in the PLC and in "
-    "bus.slot_time_bits, or lower the rate.";
+    "More than 1 % of the replies were too late. Raise the slot time in the PLC, and in "
+    "bus.slot_time_bits if that is set, or lower the rate.";
+static const char too_slow_advice[] =
+    "The stations stay silent so as not to disturb the bus, and answer again by themselves once "
+    "the PLC waits longer. If bus.slot_time_bits is set, raise that too. If the gateway was only "
+    "overloaded, restart the daemon.";
 
 /* Of a station whose port is left alone. */
 static const struct wording foreign_wordings[] = {
@@ -60,6 +65,7 @@ static const struct wording bus_wordings[] = {
                              "Give the station the same address in the PLC project and in the "
                              ".conf, and download the project to the PLC."},
     [BUS_ADDRESS_TWICE] = {"address_twice", "the address is used twice", twin_advice},
+    [BUS_TOO_SLOW] = {"too_slow", "replies come too late", too_slow_advice},
     [BUS_ADDRESSED] = {"addressed", "a master is calling our stations", ""},
 };
 
@@ -122,6 +128,8 @@ static enum bus_condition bus_condition(const struct plant *plant)
     for (size_t i = 0; i < plant->station_count; i++)
         if (is_recent(bus->stations[i].twin_at, bus->taken_at))
             return BUS_ADDRESS_TWICE;
+    if (is_recent(bus->advice.refused_at, bus->taken_at))
+        return BUS_TOO_SLOW;
     for (size_t i = 0; i < plant->station_count; i++)
         if (is_recent(bus->stations[i].addressed_at, bus->taken_at))
             return BUS_ADDRESSED;
@@ -161,7 +169,10 @@ static const char *describe_running_bus(const struct bus_snapshot *bus, struct t
                  "stray characters come between the telegrams, for lack of bias or termination");
         return floating_advice;
     }
-    return bus->traffic.withheld * 100 > bus->traffic.requests ? late_advice : "";
+
+    uint64_t missed = bus->traffic.withheld - bus->traffic.refused + bus->advice.late;
+
+    return missed * 100 > bus->traffic.requests - bus->traffic.refused ? late_advice : "";
 }
 
 struct verdict bus_verdict(const struct plant *plant)
@@ -180,6 +191,8 @@ struct verdict bus_verdict(const struct plant *plant)
         text_add(&detail, "the PROFIBUS is on %s", swapped->conf.device);
     } else if (condition == BUS_ADDRESS_TWICE) {
         name_twins(plant, &detail);
+    } else if (condition == BUS_TOO_SLOW) {
+        fdl_advice_explain(&bus->advice, &detail);
     } else if (condition == BUS_ADDRESSED) {
         advice = describe_running_bus(bus, &detail);
     }
@@ -262,6 +275,8 @@ struct verdict station_verdict(struct plant *plant, size_t station)
     } else if (plant->stations[station].port->other_reader) {
         text_add(&detail, "another program takes the bytes from the station's port");
         advice = other_reader_advice;
+    } else if (dp->state != DP_DATA_EXCH && bus_condition(plant) == BUS_TOO_SLOW) {
+        advice = station_wordings[INDICATOR_OFFLINE].advice;
     } else if (dp->state != DP_DATA_EXCH) {
         advice = starting_advice(dp, indicator, plant_snapshot(plant)->taken_at);
     } else if (indicator == INDICATOR_MODULE_OFFLINE && !plant->stations[station].port->open) {

@@ -34,7 +34,7 @@ struct plant {
     struct state *state;     /* it outlives the plant */
     struct port *(*open_port)(const struct port_conf *conf, struct port_report *report);
     struct fdl_timing timing;
-    bool realtime;
+    bool realtime, pinned; /* the bus thread */
     nanos refreshed_at;
     struct bus_thread bus;
     size_t port_count;

@@ -8,11 +8,6 @@
 
 #define RETRY_EVERY MS(500)
 
-/* What an adapter's timer has released still waits for the next of these. */
-enum {
-    USB_FRAME_US = 1000
-};
-
 static void take_back(struct plant_port *port, nanos now)
 {
     struct port *failed = atomic_exchange(&port->worker->returned, NULL);
@@ -65,22 +60,15 @@ static void note_failure(struct plant_port *port, const struct port_report *repo
     memcpy(port->error, report->error, sizeof(port->error));
 }
 
-/* The rate that the port was opened at is always among them. */
 static unsigned find_usable_rates(const struct plant_port *port, struct port *opened)
 {
     char buffer[160];
     struct text skipped = TEXT_IN(buffer);
-    unsigned usable = 0;
+    unsigned usable = port_bus_rates(opened);
 
-    for (unsigned i = 0; i < FDL_RATE_COUNT; i++) {
-        struct line_format format = port->conf.format;
-
-        format.baud = fdl_rates[i].baud;
-        if (format.baud == port->conf.format.baud || port_set_format(opened, &format))
-            usable |= 1U << i;
-        else
-            text_add(&skipped, "%s%u", skipped.len ? ", " : "", format.baud);
-    }
+    for (unsigned i = 0; i < FDL_RATE_COUNT; i++)
+        if (!(usable >> i & 1))
+            text_add(&skipped, "%s%u", skipped.len ? ", " : "", fdl_rates[i].baud);
     if (skipped.len)
         log_daemon(EVENT_PORT_WARNING, "%s cannot make %s bit/s; the search skips those rates",
                    port->conf.device, buffer);
@@ -91,15 +79,17 @@ static unsigned find_usable_rates(const struct plant_port *port, struct port *op
 static void prepare_bus(struct plant *plant, const struct plant_port *port, struct port *opened)
 {
     const struct bus_conf *conf = &plant->conf->bus;
+    struct port_delay delay = port_delay(opened);
+    nanos expected = conf_expected_timing(conf).latency;
 
-    plant->timing = plant->bus.offered_timing = conf_timing(conf, port->kind);
+    plant->timing = plant->bus.offered_timing = conf_timing(conf, delay);
     plant->bus.offered_rates = conf->baud ? FDL_ALL_RATES : find_usable_rates(port, opened);
-    if (US(port_latency_us(opened)) > plant->timing.latency)
+    if (delay.tick > expected)
         log_daemon(EVENT_PORT_WARNING,
-                   "%s holds bytes back for %u us, so the GSD's MaxTsdr cannot be kept; lower its "
-                   "latency timer, or set latency_us = %u and install the GSD anew",
-                   port->conf.device, port_latency_us(opened),
-                   port_latency_us(opened) + USB_FRAME_US);
+                   "%s holds bytes back for %lld us, so the GSD's MaxTsdr cannot be kept; lower "
+                   "its latency timer, or set latency_us = %lld and install the GSD anew",
+                   port->conf.device, (long long)(delay.tick / US(1)),
+                   (long long)((delay.tick + USB_FRAME) / US(1)));
 }
 
 /* False if the port is there, but unfit. */

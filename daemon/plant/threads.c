@@ -62,6 +62,18 @@ static void claim_realtime(struct plant *plant)
                    strerror(errno));
 }
 
+static void claim_cpu(struct plant *plant)
+{
+    unsigned cpu = plant->conf->bus.cpu;
+
+    plant->pinned = cpu != CONF_UNSET && worker_pin(&plant->bus.worker, cpu);
+    if (cpu != CONF_UNSET && !plant->pinned)
+        log_daemon(EVENT_NO_REALTIME,
+                   "the bus thread cannot have processor %u (%s), so it runs on any; set bus.cpu "
+                   "to one that is online and that the service may use",
+                   cpu, strerror(errno));
+}
+
 bool plant_start(struct plant *plant)
 {
     struct bus_thread *bus = &plant->bus;
@@ -69,12 +81,14 @@ bool plant_start(struct plant *plant)
 
     for (size_t i = 0; started && i < bus->field_count; i++)
         started = worker_start(&bus->fields[i]->worker, "field", field_thread_run, bus->fields[i]);
-    if (started)
-        claim_realtime(plant);
-    else
+    if (!started) {
         log_daemon(EVENT_SYSTEM_ERROR, "cannot start a thread: %s; check the limit on tasks",
                    strerror(errno));
-    return started;
+        return false;
+    }
+    claim_cpu(plant);
+    claim_realtime(plant);
+    return true;
 }
 
 static bool join(const struct plant_port *port, nanos patience)

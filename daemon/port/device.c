@@ -71,9 +71,9 @@ static bool explain(const struct port *port, struct port_report *report, int cau
 /* Returns 0 or an errno. Changes no setting, since the port may turn out to be someone else's. */
 static int open_locked(struct port *port)
 {
-    int exclusive = 0, discipline = N_TTY;
+    int exclusive = 0, discipline = N_TTY, direction = port->conf.listen_only ? O_RDONLY : O_RDWR;
 
-    port->fd = port->held_fd = open(port->path, O_RDWR | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
+    port->fd = port->held_fd = open(port->path, direction | O_NOCTTY | O_NONBLOCK | O_CLOEXEC);
     if (port->fd < 0 || flock(port->fd, LOCK_EX | LOCK_NB) != 0)
         return errno;
     /* TIOCEXCL does not stop root from opening. */
@@ -144,7 +144,8 @@ bool port_claim_device(struct port *port, struct port_report *report)
     if (port->kind == PORT_PTY)
         return true;
 
-    int cause = open_through_library(port);
+    /* The library would open the device for writing, which raises RTS and DTR once more. */
+    int cause = port->conf.listen_only ? 0 : open_through_library(port);
 
     if (cause)
         return explain(port, report, cause);

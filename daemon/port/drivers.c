@@ -4,13 +4,6 @@
 
 #include "daemon/port/private.h"
 
-/* As TIOCGSERIAL reports them. <linux/serial.h> names only the 8250 and its relatives. */
-enum {
-    TYPE_PL011 = 32,
-    TYPE_IMX = 62,
-    TYPE_SC16IS7XX = 108
-};
-
 /* Each gives the rate that a driver makes when it reports RATE. BASE is a UART's clock over 16. */
 typedef int64_t divider(int64_t base, int64_t rate);
 
@@ -46,10 +39,10 @@ static const struct driver drivers[] = {
     {"mt6577-uart", .traits = DRIVER_COUNTS_INPUT},
     {NULL, PORT_8250, PORT_16750, nearest_whole, .traits = DRIVER_COUNTS_INPUT},
     {NULL, PORT_16654, PORT_16850, nearest_whole, .traits = DRIVER_COUNTS_INPUT},
-    {NULL, TYPE_PL011, TYPE_PL011, nearest_64th,
+    {NULL, UART_PL011, UART_PL011, nearest_64th,
      .traits = DRIVER_SPINS_IN_RS485 | DRIVER_COUNTS_INPUT},
-    {NULL, TYPE_IMX, TYPE_IMX, .traits = DRIVER_COUNTS_INPUT},
-    {NULL, TYPE_SC16IS7XX, TYPE_SC16IS7XX, .divide = whole_rounded_down},
+    {NULL, UART_IMX, UART_IMX, .traits = DRIVER_COUNTS_INPUT},
+    {NULL, UART_SC16IS7XX, UART_SC16IS7XX, .divide = whole_rounded_down},
     {"ftdi_sio", .traits = DRIVER_COUNTS_INPUT},
     {"ch341-uart", .highest_rate = 3000000, .traits = DRIVER_HIDES_PARITY_ERRORS},
     {"cdc_acm", .traits = DRIVER_HIDES_PARITY_ERRORS | DRIVER_CONFIRMS_ANYTHING},

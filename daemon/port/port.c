@@ -8,6 +8,7 @@
 #include <unistd.h>
 
 #include "daemon/port/private.h"
+#include "fdl/timing.h"
 
 /*
  * open() has raised RTS, which may have switched the transmitter on, and a fresh tty echoes. Both
@@ -17,6 +18,8 @@ static bool release_line(struct port *port, struct port_report *report)
 {
     bool switched = port_set_rs485(port, report);
 
+    if (port->conf.listen_only)
+        port_set_pins(port, false, false);
     port_stop_echo(port);
     return switched;
 }
@@ -29,6 +32,7 @@ static bool set_up(struct port *port, struct port_report *report)
         return false;
     if (!port_claim_device(port, report) || !port_make_raw(port, report))
         return false;
+    port_restore_pins(port); /* the first rate after one of 0 raises them */
     if (port->kind != PORT_PTY) {
         port_warn_of_driver(port, report);
         port_shorten_latency(port, report);
@@ -84,16 +88,25 @@ enum port_kind port_kind(const struct port *port)
     return port->kind;
 }
 
-unsigned port_latency_us(const struct port *port)
-{
-    return port->latency_us;
-}
-
 /* The new format would wipe out another program's changes unreported. */
 bool port_set_format(struct port *port, const struct line_format *format)
 {
     port_restore_settings(port);
     return port_change_format(port, format);
+}
+
+unsigned port_bus_rates(struct port *port)
+{
+    unsigned usable = 0;
+
+    for (unsigned i = 0; i < FDL_RATE_COUNT; i++) {
+        struct line_format format = port->conf.format;
+
+        format.baud = fdl_rates[i].baud;
+        if (format.baud == port->conf.format.baud || port_set_format(port, &format))
+            usable |= 1U << i;
+    }
+    return usable;
 }
 
 /*

@@ -44,7 +44,21 @@ struct port_conf {
     struct line_format format;
     enum port_rs485 rs485;
     unsigned rs485_before_ms, rs485_after_ms;
-    bool create_pty; /* make a pty, and link its other end at DEVICE */
+    bool create_pty;  /* make a pty, and link its other end at DEVICE */
+    bool listen_only; /* it cannot be written to, and RTS and DTR are kept down */
+};
+
+/* What an adapter's timer has released still waits for the next of these. */
+#define USB_FRAME MS(1)
+
+/* How a port holds received bytes back. */
+struct port_delay {
+    enum port_kind kind;
+    const char *chip; /* NULL if the driver is not known; the rest is then the worst of its kind */
+    unsigned batch;   /* a FIFO hands over so many at once; 0 if that is not known */
+    unsigned fifo_bits; /* and fewer after this idle time */
+    nanos tick;         /* the period at which an adapter hands over what it has */
+    nanos system;       /* what Linux usually adds, in and out together */
 };
 
 /* What opening has to say. Each text names the device, the cause and the cure. */
@@ -75,8 +89,9 @@ enum port_kind port_kind(const struct port *port);
 /* The kind that DEVICE is, or by its name would be. Opens nothing. */
 enum port_kind port_guess_kind(const char *device);
 
-/* The adapter's latency timer as read back, in microseconds; 0 if it has none. */
-unsigned port_latency_us(const struct port *port);
+/* The delay of an open port, and the one that DEVICE will have, which opens nothing. */
+struct port_delay port_delay(const struct port *port);
+struct port_delay port_guess_delay(const char *device);
 
 /*
  * False, with the old format still in force, if the port lacks the parity, or is more than 0.3 %
@@ -84,6 +99,12 @@ unsigned port_latency_us(const struct port *port);
  * share one rate, so a port made by create_pty leaves it to the other end.
  */
 bool port_set_format(struct port *port, const struct line_format *format);
+
+/*
+ * Tries the bus rates, and leaves the port at any of them. Bit n is set if it can make
+ * fdl_rates[n]. The rate that it was opened at is always among them.
+ */
+unsigned port_bus_rates(struct port *port);
 
 /* The rate that the other end of a pty made by create_pty has set; for other ports, its own. */
 unsigned port_peer_baud(const struct port *port);

@@ -15,6 +15,16 @@
 #include "daemon/port/port.h"
 #include "daemon/port/readers.h"
 
+#define LATENCY_TIMER "device/latency_timer"
+#define RX_TRIG_BYTES "rx_trig_bytes"
+
+/* As TIOCGSERIAL reports them. <linux/serial.h> names only the 8250 and its relatives. */
+enum {
+    UART_PL011 = 32,
+    UART_IMX = 62,
+    UART_SC16IS7XX = 108
+};
+
 struct sp_port;
 
 struct port_system {
@@ -46,7 +56,6 @@ struct port {
     int held_fd; /* holds the lock, or the other end of a pty that we made; may equal fd */
     struct sp_port *serial;
     bool exclusive, linked;
-    unsigned latency_us;
     struct termios2 termios;  /* as asked for */
     struct termios2 in_force; /* what the driver made of that */
     bool has_rs485;
@@ -130,11 +139,26 @@ bool port_driver_has(const struct port *port, enum port_trait trait);
 unsigned port_true_rate(const struct port *port, unsigned reported);
 void port_warn_of_driver(const struct port *port, struct port_report *report);
 
+/* delays.c */
+
+/* What tells one kind of port from another. A number is 0 where the driver does not have it. */
+struct port_chip {
+    enum port_kind kind;
+    const char *driver;
+    int type; /* of a UART, as TIOCGSERIAL reports it */
+    unsigned trigger, timer_ms;
+    bool dma;
+};
+
+struct port_delay port_delay_of(const struct port_chip *chip);
+struct port_delay port_guess_delay_on(const struct port_system *system, const char *device);
+
 /* sysfs.c. An attribute that is absent reads as 0. */
 bool port_is_pty(dev_t number);
 enum port_kind port_sysfs_kind(const struct port_system *system, dev_t number);
 void port_sysfs_identify(struct port *port); /* kind, name and driver, by the port's number */
 bool port_sysfs_is_console(const struct port *port);
+bool port_sysfs_has(const struct port *port, const char *attribute);
 unsigned port_sysfs_get(const struct port *port, const char *attribute);
 bool port_sysfs_set(const struct port *port, const char *attribute, unsigned value);
 

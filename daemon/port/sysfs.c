@@ -118,6 +118,13 @@ bool port_sysfs_is_console(const struct port *port)
            *read_line(line, port->system, port->number, "console") == 'Y';
 }
 
+bool port_sysfs_has(const struct port *port, const char *attribute)
+{
+    char path[PATH_MAX];
+
+    return access(locate(path, port->system, port->number, attribute), F_OK) == 0;
+}
+
 unsigned port_sysfs_get(const struct port *port, const char *attribute)
 {
     char line[LINE_SIZE];

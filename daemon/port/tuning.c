@@ -2,8 +2,6 @@
 /* Prompt delivery of input, as far as the driver offers it. */
 #include "daemon/port/private.h"
 
-#define LATENCY_TIMER "device/latency_timer"
-#define RX_TRIG_BYTES "rx_trig_bytes"
 #define UDEV_RULE                                                                                  \
     "add this line to /etc/udev/rules.d/90-dpslaved.rules and reboot: ACTION==\"add\", "
 
@@ -37,7 +35,6 @@ void port_shorten_latency(struct port *port, struct port_report *report)
     unsigned timer_ms = minimise(port, LATENCY_TIMER, &port->undo.latency_timer);
     unsigned trigger = minimise(port, RX_TRIG_BYTES, &port->undo.rx_trig_bytes);
 
-    port->latency_us = timer_ms * 1000;
     if (timer_ms > 1)
         port_warn(port, report,
                   "the adapter's latency timer stays at %u ms, which delays every reply; " UDEV_RULE

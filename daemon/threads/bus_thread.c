@@ -34,6 +34,7 @@ void bus_thread_post_snapshot(struct bus_thread *thread, nanos now)
     snapshot->port_open = thread->worker.port != NULL;
     snapshot->baud = link->baud.rate && !link->baud.searching ? link->baud.rate->baud : 0;
     snapshot->traffic = link->traffic;
+    snapshot->advice = fdl_link_advice(link);
     snapshot->latency = thread->latency;
     for (size_t i = 0; i < thread->bus.count; i++)
         snapshot->stations[i] = thread->bus.slaves[i]->status;

@@ -18,6 +18,7 @@ struct bus_snapshot {
     bool port_open;
     unsigned baud; /* 0 during the search */
     struct fdl_traffic traffic;
+    struct fdl_advice advice;
     struct latency latency;
     struct dp_status stations[DP_MAX_STATIONS];
 };

@@ -50,6 +50,16 @@ bool worker_make_realtime(struct worker *worker, unsigned priority)
     return errno == 0;
 }
 
+bool worker_pin(struct worker *worker, unsigned cpu)
+{
+    cpu_set_t only;
+
+    CPU_ZERO(&only);
+    CPU_SET(cpu, &only);
+    errno = pthread_setaffinity_np(worker->thread, sizeof(only), &only);
+    return errno == 0;
+}
+
 void worker_offer(struct worker *worker, struct port *port)
 {
     atomic_store(&worker->offered, port);

@@ -45,6 +45,7 @@ enum {
 bool worker_init(struct worker *worker, int main_fd, bool has_echo);
 bool worker_start(struct worker *worker, const char *name, void *(*run)(void *), void *self);
 bool worker_make_realtime(struct worker *worker, unsigned priority);
+bool worker_pin(struct worker *worker, unsigned cpu);
 void worker_offer(struct worker *worker, struct port *port);
 void worker_ask_to_stop(struct worker *worker);
 

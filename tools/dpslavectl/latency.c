@@ -45,10 +45,17 @@ static void show_histogram(const json_t *buckets, long long total)
     table_finish(&table, 2);
 }
 
-/* The slowest reply as the master saw it, with the port's delays, which the count cannot see. */
+/* What the count cannot see: as its driver has it, or else the most that the .conf allows for. */
+static long long port_delay_us(const json_t *answer)
+{
+    return field_number(answer,
+                        field_given(answer, "usual_delay_us") ? "usual_delay_us" : "latency_us");
+}
+
+/* The slowest reply as the master saw it. */
 static long long slowest_us(const json_t *answer)
 {
-    return field_number(answer, "max_us") + field_number(answer, "latency_us");
+    return field_number(answer, "max_us") + port_delay_us(answer);
 }
 
 static long long slowest_bits(const json_t *answer, long long baud)
@@ -61,6 +68,7 @@ static void add_rate(struct table *table, const json_t *answer, const json_t *ra
 {
     long long slowest = slowest_bits(answer, field_number(rate, "baud"));
     bool measured = field_number(answer, "count") > 0;
+    const struct fdl_rate *standard = fdl_rate_of((unsigned)field_number(rate, "baud"));
 
     table_add_field(table, TONE_PLAIN, rate, "baud");
     table_add_field(table, TONE_PLAIN, rate, "max_tsdr_bits");
@@ -70,6 +78,8 @@ static void add_rate(struct table *table, const json_t *answer, const json_t *ra
         table_add(table, TONE_BAD, "no: a PLC cannot wait that long");
     else if (!measured)
         table_add(table, TONE_PLAIN, "not measured");
+    else if (standard && slowest + FDL_SLOT_MARGIN <= standard->slot)
+        table_add(table, TONE_GOOD, "yes, also with the usual %u", standard->slot);
     else if (slowest + FDL_SLOT_MARGIN <= field_number(rate, "slot_time_bits"))
         table_add(table, TONE_GOOD, "yes");
     else if (slowest + FDL_SLOT_MARGIN <= FDL_MAX_SLOT)
@@ -90,7 +100,7 @@ static void show_rates(const json_t *answer)
     for (size_t i = 0; i < json_array_size(rates); i++)
         add_rate(&table, answer, json_array_get(rates, i));
     table_finish(&table, 2);
-    out_paragraph(2, TONE_FAINT, "Times are in bit times. Enter SLOT TIME, or more, in the PLC.");
+    out_paragraph(2, TONE_FAINT, "Times are in bit times. KEPT is for a PLC with SLOT TIME.");
 }
 
 static void show_verdict(const json_t *answer)
@@ -107,6 +117,64 @@ static void show_verdict(const json_t *answer)
                  slowest_us(answer));
 }
 
+/* The replies in the buckets that lie wholly within LIMIT_US. */
+static long long count_within(const json_t *buckets, long long limit_us)
+{
+    long long count = 0;
+
+    for (size_t i = 0; i < json_array_size(buckets); i++) {
+        const json_t *bucket = json_array_get(buckets, i);
+
+        if (field_given(bucket, "below_us") && field_number(bucket, "below_us") <= limit_us)
+            count += count_in(buckets, i);
+    }
+    return count;
+}
+
+static void show_fit(const json_t *answer)
+{
+    long long slot = field_number(answer, "measured_slot_time_bits");
+    long long baud = field_number(answer, "baud"), count = field_number(answer, "count");
+    long long fifo_bits = field_number(answer, "fifo_bits");
+    const json_t *counters = json_object_get(answer, "counters");
+
+    if (slot <= 0 || baud <= 0)
+        return;
+
+    long long left_us =
+        (slot - later(fifo_bits, FDL_MIN_TSDR)) * 1000000 / baud - port_delay_us(answer);
+    long long within = field_number(answer, "max_us") <= left_us
+                           ? count
+                           : count_within(json_object_get(answer, "buckets"), left_us);
+
+    if (left_us > 0)
+        out_item("PLC's slot time", within == count ? TONE_GOOD : TONE_CAUTION,
+                 "%lld bit times, which leaves the daemon %lld us; at least %lld of the replies "
+                 "took less",
+                 slot, left_us, within);
+    else
+        out_item("PLC's slot time", TONE_CAUTION,
+                 "%lld bit times, which is less than the port's delay is taken to be", slot);
+    out_item("Too late", TONE_PLAIN,
+             "%lld replies withheld and %lld sent, since the daemon started",
+             field_number(counters, "withheld_replies"), field_number(counters, "late_replies"));
+}
+
+/* The steps of the tuning guide that the daemon can see. */
+static void show_tuning(const json_t *answer)
+{
+    bool realtime = json_is_true(json_object_get(answer, "realtime"));
+
+    if (!field_given(answer, "realtime"))
+        return;
+    out_item("Priority", realtime ? TONE_PLAIN : TONE_CAUTION,
+             realtime ? "real-time" : "not real-time");
+    if (field_given(answer, "cpu"))
+        out_item("Processor", TONE_PLAIN, "%lld", field_number(answer, "cpu"));
+    else
+        out_item("Processor", TONE_PLAIN, "any; bus.cpu gives the bus thread one of its own");
+}
+
 static void show_latency(const json_t *answer)
 {
     long long count = field_number(answer, "count");
@@ -114,9 +182,11 @@ static void show_latency(const json_t *answer)
     out_item("Replies timed", TONE_PLAIN, "%lld", count);
     out_item("response_time_us", TONE_PLAIN, "%lld", field_number(answer, "response_time_us"));
     out_item("Port's own delay", TONE_PLAIN, "%lld us and %lld bit times, on top of the times here",
-             field_number(answer, "latency_us"), field_number(answer, "fifo_bits"));
+             port_delay_us(answer), field_number(answer, "fifo_bits"));
     if (count > 0) {
         show_verdict(answer);
+        show_fit(answer);
+        show_tuning(answer);
         out_end_line();
         show_histogram(json_object_get(answer, "buckets"), count);
     }

@@ -72,9 +72,33 @@ static void show_counters(const json_t *counters)
     out_item("Errors", retries || damaged || withheld ? TONE_CAUTION : TONE_PLAIN,
              "%lld retries, %lld damaged frames, %lld late replies withheld", retries, damaged,
              withheld);
+    if (field_number(counters, "late_replies"))
+        out_item("Sent too late", TONE_CAUTION, "%lld replies",
+                 field_number(counters, "late_replies"));
     if (field_number(counters, "stray_characters"))
         out_item("Stray characters", TONE_CAUTION, "%lld",
                  field_number(counters, "stray_characters"));
+}
+
+static void show_slot_time(const json_t *bus)
+{
+    long long measured = field_number(bus, "measured_slot_time_bits");
+    long long least = field_number(bus, "least_slot_time_bits");
+    long long advised = field_number(bus, "slot_time_bits");
+    char chars[OUT_TEXT_SIZE];
+    struct text text = TEXT_IN(chars);
+
+    if (!field_given(bus, "baud"))
+        return;
+    if (measured)
+        text_add(&text, "the PLC waits %lld bit times", measured);
+    else
+        text_add(&text, "not measured yet");
+    if (least)
+        text_add(&text, "; this port needs %lld", least);
+    if (advised > measured + measured / 20)
+        text_add(&text, "%s %lld leaves room for stalls", least ? ", and" : ";", advised);
+    out_item("Slot time", measured && least > measured ? TONE_CAUTION : TONE_PLAIN, "%s", chars);
 }
 
 static void show_timing(const json_t *bus)
@@ -83,9 +107,7 @@ static void show_timing(const json_t *bus)
         out_item("Rate", TONE_PLAIN, "%lld bit/s", field_number(bus, "baud"));
     else if (json_is_true(json_object_get(bus, "open")))
         out_item("Rate", TONE_CAUTION, "searching");
-    if (field_number(bus, "slot_time_bits"))
-        out_item("Slot time", TONE_PLAIN, "the PLC needs %lld bit times or more (MaxTsdr %lld)",
-                 field_number(bus, "slot_time_bits"), field_number(bus, "max_tsdr_bits"));
+    show_slot_time(bus);
     if (json_is_false(json_object_get(bus, "realtime")))
         out_item("Priority", TONE_CAUTION, "not real-time, so other programs can delay replies");
 }

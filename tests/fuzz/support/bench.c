@@ -115,8 +115,7 @@ static void take_reply(const struct fdl_reply *reply)
 
     REQUIRE(!bench.answered);
     REQUIRE(delay >= bit_times(11, link->baud.rate->baud));
-    REQUIRE(delay <=
-            fdl_slot_time(&link->timing, link->baud.rate) + bit_times(255, link->baud.rate->baud));
+    REQUIRE(delay <= bench.longest_slot + bit_times(255, link->baud.rate->baud));
     bench.answered = true;
     bench.reply = (struct telegram){.dsap = NO_SAP, .ssap = NO_SAP, .data = bench.reply_wire};
     memcpy(bench.reply_wire, reply->wire, reply->len);
@@ -140,6 +139,7 @@ void bench_start(unsigned baud, bool paced)
     dp_jobs_init(&bench.jobs);
     dp_bus_init(&bench.bus, &timing, &bench.events, NULL, &bench.jobs);
     dp_bus_open(&bench.bus, FDL_ALL_RATES, bench.now);
+    bench.longest_slot = bench.bus.link.budget.slot_time;
     bench_stall(MS(200));
 }
 
@@ -253,6 +253,7 @@ void bench_feed(const uint8_t *bytes, const bool *damaged, size_t len)
     bench.answered = false;
     bench.heard_at = bench.now;
     dp_bus_receive(&bench.bus, (struct line_input){bytes, damaged, len}, bench.now);
+    bench.longest_slot = later(bench.longest_slot, bench.bus.link.budget.slot_time);
 }
 
 bool bench_send(const struct telegram *telegram)

@@ -30,6 +30,7 @@ extern struct bench {
     bool answered;
     struct telegram reply; /* the latest; a short acknowledgement has no data */
     nanos heard_at;
+    nanos longest_slot; /* advised or measured */
 
     struct field_driver driver; /* may be left empty */
     struct field_turn turn;

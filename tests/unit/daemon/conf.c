@@ -4,6 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+#include "daemon/port/private.h"
 #include "tests/unit/daemon/bench.h"
 
 #define ONE(keys) "stations = (" A_CONVERTER("a", keys) ");\n"
@@ -124,7 +125,8 @@ Test(conf, thirty_two_stations_may_wait_for_addresses)
 static struct fdl_timing timing_of(const char *text, enum port_kind kind)
 {
     struct conf *conf = conf_good(text);
-    struct fdl_timing timing = conf_timing(&conf->bus, kind);
+    struct fdl_timing timing =
+        conf_timing(&conf->bus, port_delay_of(&(struct port_chip){kind, .driver = ""}));
 
     conf_free(conf);
     return timing;

@@ -223,21 +223,18 @@ static void start_behind(const struct vport_model *model, unsigned baud,
 {
     struct bus_conf conf = {.baud = baud, .response_time_us = CONF_UNSET, .latency_us = CONF_UNSET};
 
-    /* As the daemon's warning about such a timer advises. */
-    if (model->port.tick > MS(1))
+    /* Its driver tells of such a timer, but a pty does not. */
+    if (model->port.tick > MS(1) && source != VBUS_DEFAULTS)
         conf.latency_us = (unsigned)(model->port.tick / US(1)) + 1000;
 
-    if (source != VBUS_DEFAULTS && !model->is_usb) {
+    if (source != VBUS_DEFAULTS && !model->port.tick) {
         conf.latency_us = 1000 + 88 * 1000000 / baud;
         conf.response_time_us = conf.latency_us + 1000;
     } else if (source != VBUS_DEFAULTS) {
         conf.response_time_us = conf.latency_us == CONF_UNSET ? 8000 : conf.latency_us + 4000;
     }
 
-    enum port_kind kind = source == VBUS_THROUGH_PTY ? PORT_PTY
-                          : model->is_usb            ? PORT_USB
-                                                     : PORT_UART;
-    struct fdl_timing timing = conf_timing(&conf, kind);
+    struct fdl_timing timing = conf_timing(&conf, vport_delay(model, source == VBUS_THROUGH_PTY));
 
     vbus.floats = (struct vfloats){0};
     vbus_start(timing, FDL_ALL_RATES);

@@ -1,17 +1,19 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "tests/unit/dp/vport.h"
 
+#include "daemon/port/private.h"
+
 #define UART .latency = US(100), .send_latency = US(30)
 #define USB .latency = US(250), .send_latency = US(250)
 
 const struct vport_model vport_models[] = {
-    {"16550, trigger 1", false, {.batch = 1, UART}},
-    {"16550, trigger 8", false, {.batch = 8, .fifo_bits = 44, UART}},
-    {"PL011", false, {.batch = 16, .fifo_bits = 32, UART}},
-    {"i.MX", false, {.batch = 8, .fifo_bits = 88, UART}},
-    {"i.MX with DMA", false, {.batch = 1024, .fifo_bits = 88, UART}},
-    {"FTDI at 1 ms", true, {.batch = 62, .tick = MS(1), USB}},
-    {"FTDI at 16 ms", true, {.batch = 62, .tick = MS(16), USB}},
+    {"16550, trigger 1", NULL, {.batch = 1, UART}},
+    {"16550, trigger 8", NULL, {.batch = 8, .fifo_bits = 44, UART}},
+    {"PL011", "uart-pl011", {.batch = 16, .fifo_bits = 32, UART}},
+    {"i.MX", "imx-uart", {.batch = 8, .fifo_bits = 88, UART}},
+    {"i.MX with DMA", "imx-uart", {.batch = 1024, .fifo_bits = 88, UART}},
+    {"FTDI at 1 ms", "ftdi_sio", {.batch = 62, .tick = MS(1), USB}},
+    {"FTDI at 16 ms", "ftdi_sio", {.batch = 62, .tick = MS(16), USB}},
 };
 
 enum {
@@ -25,7 +27,7 @@ static struct {
 
     struct batch {
         size_t len;
-        nanos handed_at, readable_at;
+        nanos handed_at, readable_at, stall;
     } batches[CAPACITY];
     size_t begun, read;
 } rx;
@@ -36,6 +38,21 @@ unsigned vport_random(unsigned below)
 
     state = state * 6364136223846793005U + 1442695040888963407U;
     return (unsigned)(state >> 33) % below;
+}
+
+struct port_delay vport_delay(const struct vport_model *model, bool through_pty)
+{
+    const struct vport *port = &model->port;
+    struct port_chip chip = {PORT_UART, "serial8250", PORT_16550A,
+                             .trigger = (unsigned)port->batch};
+
+    if (through_pty)
+        chip = (struct port_chip){PORT_PTY, .driver = ""};
+    else if (model->driver)
+        chip = (struct port_chip){port->tick ? PORT_USB : PORT_UART, model->driver,
+                                  .timer_ms = (unsigned)(port->tick / MS(1)),
+                                  .dma = port->batch == 1024};
+    return port_delay_of(&chip);
 }
 
 void vport_flush(void)
@@ -53,6 +70,7 @@ static struct batch *batch_at(const struct vport *port, nanos moment)
         return last;
     last = &rx.batches[rx.begun++ % CAPACITY];
     last->len = 0;
+    last->stall = port->stall_one_in && vport_random(port->stall_one_in) == 0 ? port->stall : 0;
     return last;
 }
 
@@ -70,8 +88,8 @@ void vport_put(const struct vport *port, unsigned baud, nanos start, struct line
             batch->handed_at = (end / port->tick + 1) * port->tick;
         else
             batch->handed_at = end + port->fifo_bits * MS(1000) / baud;
-        batch->readable_at =
-            batch->handed_at + port->latency + vport_random((unsigned)port->jitter + 1);
+        batch->readable_at = batch->handed_at + port->latency + batch->stall +
+                             vport_random((unsigned)port->jitter + 1);
     }
 }
 

@@ -147,7 +147,8 @@ Test(fdl_baud, a_bus_that_ignores_us_keeps_its_rate_and_the_log_quiet)
     poll_until_answered(19200, MS(2));
     keep_sending("(09 02 49)", MS(35000));
     vbus_diag("02 05 00 FF");
-    cr_assert_eq(vbus_logged(""), 1);
+    cr_assert_eq(vbus_logged(""), 1 + vbus_logged("the bus's slot time is"));
+    cr_assert_leq(vbus_logged(""), 2);
 }
 
 Test(fdl_baud, dp_control_keeps_the_rate_for_as_long_as_the_masters_watchdog)

@@ -33,7 +33,7 @@ Test(port_drivers, a_uart_is_raw_8e1_with_errors_marked_and_no_flow_control)
     cr_assert_eq(uart.termios.c_cflag & (CSIZE | PARENB | PARODD | CSTOPB | CRTSCTS | CLOCAL),
                  CS8 | PARENB | CLOCAL);
     cr_assert(uart.termios.c_lflag == 0 && uart.termios.c_oflag == 0);
-    cr_assert(bench->report.warning_count == 0 && port_latency_us(bench->port) == 0);
+    cr_assert(bench->report.warning_count == 0 && port_delay(bench->port).tick == 0);
 }
 
 Test(port_drivers, a_port_that_another_program_holds_is_not_touched)
@@ -69,7 +69,7 @@ Test(port_drivers, low_latency_is_asked_for_at_every_opening)
     scratch_put("tty/device/latency_timer", "16\n");
     for (int i = 0; i < 2; i++) {
         cr_assert(mock_reopen() && port_kind(bench->port) == PORT_USB);
-        cr_assert(port_latency_us(bench->port) == 1000 && bench->report.warning_count == 0);
+        cr_assert(port_delay(bench->port).tick == MS(1) && bench->report.warning_count == 0);
         cr_assert(uart.serial.flags & ASYNC_LOW_LATENCY);
         close_port();
         cr_assert_str_eq(scratch_get("tty/device/latency_timer"), "16\n");
@@ -94,7 +94,7 @@ Test(port_drivers, latency_settings_that_do_not_take_give_warnings)
     chmod("line", 0666);
     scratch_be_ordinary(true);
     cr_assert(mock_reopen(), "%s", bench->report.error);
-    cr_assert(port_latency_us(bench->port) == 16000 && bench->report.warning_count == 2);
+    cr_assert(port_delay(bench->port).tick == MS(16) && bench->report.warning_count == 2);
     assert_says(bench->report.warnings[0], "stays at 16 ms");
     assert_says(bench->report.warnings[1], "stays at 8 bytes");
     assert_says(bench->report.warnings[0],
