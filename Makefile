@@ -28,7 +28,7 @@ objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
 
 CORE_SOURCES := $(call sources,base fdl dp iomodules iomodules/*)
 DAEMON_SOURCES := $(call sources,daemon daemon/*)
-CTL_SOURCES := $(call sources,tools/dpslavectl)
+CTL_SOURCES := $(call sources,tools/dpslavectl tools/dpslavectl/*)
 SIM_SOURCES := $(call sources,tools/dpslave-sim tools/dpslave-sim/*)
 ARCHIVES := $(BUILD)/libdaemon.a $(BUILD)/libcore.a
 PROGRAMS := $(BUILD)/dpslaved $(BUILD)/dpslavectl $(BUILD)/dpslave-sim

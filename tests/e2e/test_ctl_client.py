@@ -26,6 +26,7 @@ COMMANDS = [
     "gsd",
     "power-on",
     "ports",
+    "listen",
     "scan",
     "readdress",
 ]

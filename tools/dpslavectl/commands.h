@@ -12,6 +12,7 @@ int ctl_latency(const struct ctl_options *options);
 int ctl_power_on(const struct ctl_options *options);
 int ctl_gsd(const struct ctl_options *options);
 int ctl_monitor(const struct ctl_options *options);
+int ctl_listen(const struct ctl_options *options);
 int ctl_ports(const struct ctl_options *options);
 int ctl_scan(const struct ctl_options *options);
 int ctl_readdress(const struct ctl_options *options);

@@ -26,18 +26,24 @@ _dpslavectl() {
     COMPREPLY=()
     case $previous in
     -s | --socket | -c | --conf | -r | --read | --pcap | --modules-dir) _dpslavectl_files ;;
-    -b | --baud | --new-baud) _dpslavectl_offer -W 'all 1200 2400 4800 9600 19200 38400 57600 115200' ;;
+    -b | --baud | --new-baud)
+        if [[ $command == listen ]]; then
+            _dpslavectl_offer -W 'all 9600 19200 45450 93750 187500 500000 1500000 3000000 6000000 12000000'
+        else
+            _dpslavectl_offer -W 'all 1200 2400 4800 9600 19200 38400 57600 115200'
+        fi
+        ;;
     --checksum) _dpslavectl_offer -W 'on off both' ;;
     --new-checksum) _dpslavectl_offer -W 'on off' ;;
     --station)
         _dpslavectl_offer -W "$("$program" "${socket[@]}" status 2>/dev/null |
             sed -n 's/^Station  *: \([[:alnum:]_.-]*\) .*/\1/p')"
         ;;
-    -a | --address | --addresses | -n | --count | --slot | --*-ms) ;;
+    -a | --address | --addresses | -n | --count | --slot | --seconds | --*-ms) ;;
     *)
         if [[ -z $command ]]; then
             _dpslavectl_offer -W "$commands --socket --help --version"
-        elif [[ $current != -* && $command =~ ^(scan|readdress)$ ]]; then
+        elif [[ $current != -* && $command =~ ^(listen|scan|readdress)$ ]]; then
             _dpslavectl_files
         else
             _dpslavectl_offer -W "$("$program" "$command" --help |

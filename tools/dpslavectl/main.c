@@ -50,6 +50,12 @@ static const struct command commands[] = {
     {"ports", ctl_ports, "", 0, "json", "this machine's serial ports",
      "List the serial ports, with the lasting name of each USB adapter. No port is\n"
      "opened, so this is safe while the plant runs.\n"},
+    {"listen", ctl_listen, " DEVICE", 1, "baud seconds pcap json",
+     "survey a running PROFIBUS, without sending anything",
+     "Listen to the PROFIBUS on the port DEVICE, and show its rate, slot time and\n"
+     "stations, and whether this gateway can keep up with it. Nothing is sent, and no\n"
+     "daemon is needed. Parameters and identifiers are seen only when a station starts\n"
+     "up. Ctrl-C shows what has been found so far.\n"},
     {"scan", ctl_scan, " DEVICE", 1, "addresses baud checksum modules-dir timeout-ms json",
      "find the DCON modules on a port, and print their slots block",
      "Find the DCON modules on the port DEVICE, and print their port and slots for the\n"

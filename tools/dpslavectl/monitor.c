@@ -6,7 +6,6 @@
 #include <sys/stat.h>
 #include <sysexits.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "tools/dpslavectl/commands.h"
 #include "tools/dpslavectl/out.h"
@@ -94,29 +93,7 @@ static bool goes_on(const struct monitor *monitor)
 /* This waits until the source is open, so that a run which cannot start spoils no older capture. */
 static bool open_capture(struct monitor *monitor)
 {
-    const char *path = monitor->options->pcap;
-
-    if (!path)
-        return true;
-    monitor->capture = strcmp(path, "-") == 0 ? stdout : fopen(path, "wbe");
-    if (monitor->capture)
-        sighting_begin_capture(monitor->capture);
-    else
-        warn("cannot write %s", path);
-    return monitor->capture != NULL;
-}
-
-static bool close_capture(struct monitor *monitor)
-{
-    if (!monitor->capture || monitor->capture == stdout)
-        return true;
-
-    bool failed = ferror(monitor->capture);
-
-    if (fclose(monitor->capture) == 0 && !failed)
-        return true;
-    warn("%s is incomplete", monitor->options->pcap);
-    return false;
+    return sighting_open_capture(monitor->options->pcap, &monitor->capture);
 }
 
 static bool follow_daemon(struct monitor *monitor)
@@ -201,8 +178,7 @@ int ctl_monitor(const struct ctl_options *options)
 {
     static struct monitor monitor;
 
-    if (options->pcap && strcmp(options->pcap, "-") == 0 && isatty(STDOUT_FILENO))
-        errx(EX_USAGE, "a capture is not for a terminal; give --pcap a file, or use a pipe");
+    sighting_check_capture_path(options->pcap);
     if (options->read && options->station)
         errx(EX_USAGE, "a file knows no station names; use --address");
     if (same_file(options->read, options->pcap))
@@ -212,5 +188,6 @@ int ctl_monitor(const struct ctl_options *options)
 
     bool good = options->read ? follow_file(&monitor) : follow_daemon(&monitor);
 
-    return close_capture(&monitor) && good ? EXIT_SUCCESS : EXIT_FAILURE;
+    return sighting_close_capture(options->pcap, monitor.capture) && good ? EXIT_SUCCESS
+                                                                          : EXIT_FAILURE;
 }

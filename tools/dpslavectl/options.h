@@ -13,7 +13,7 @@ enum {
 struct ctl_options {
     const char *socket, *station, *conf, *pcap, *read, *addresses, *bauds, *checksum;
     const char *new_baud, *new_checksum, *modules_dir;
-    long slot, count, interval_ms, address, timeout_ms;
+    long slot, count, interval_ms, address, timeout_ms, seconds;
     bool json, watch, reset, changes, bytes, help, version;
 
     uint32_t given; /* a bit for each row of the table */

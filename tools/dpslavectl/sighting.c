@@ -2,8 +2,14 @@
 #include "tools/dpslavectl/sighting.h"
 
 #include <ctype.h>
+#include <err.h>
+#include <linux/major.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
+#include <sys/sysmacros.h>
+#include <sysexits.h>
+#include <unistd.h>
 
 #include "tools/dpslavectl/fields.h"
 
@@ -86,4 +92,46 @@ void sighting_capture(const struct sighting *sighting, FILE *file)
     write_words(file, header, COUNT(header));
     fputc((int)sighting->kind, file);
     fwrite(sighting->bytes, 1, sighting->len, file);
+}
+
+/* A slip of the hand could name a serial port, and the capture would then go onto its line. */
+static bool is_terminal(const char *path)
+{
+    struct stat status;
+
+    if (strcmp(path, "-") == 0)
+        return isatty(STDOUT_FILENO);
+    return stat(path, &status) == 0 && S_ISCHR(status.st_mode) &&
+           major(status.st_rdev) != MEM_MAJOR;
+}
+
+void sighting_check_capture_path(const char *path)
+{
+    if (path && is_terminal(path))
+        errx(EX_USAGE, "a capture is not for a terminal; give --pcap a file, or use a pipe");
+}
+
+bool sighting_open_capture(const char *path, FILE **file)
+{
+    if (!path)
+        return true;
+    *file = strcmp(path, "-") == 0 ? stdout : fopen(path, "wbe");
+    if (*file)
+        sighting_begin_capture(*file);
+    else
+        warn("cannot write %s", path);
+    return *file != NULL;
+}
+
+bool sighting_close_capture(const char *path, FILE *file)
+{
+    if (!file || file == stdout)
+        return true;
+
+    bool failed = ferror(file);
+
+    if (fclose(file) == 0 && !failed)
+        return true;
+    warn("%s is incomplete", path);
+    return false;
 }

@@ -45,4 +45,12 @@ void sighting_print_bytes(const struct sighting *sighting);
 void sighting_begin_capture(FILE *file);
 void sighting_capture(const struct sighting *sighting, FILE *file);
 
+/*
+ * For --pcap PATH, which may be NULL, or "-" for standard output. The first ends the program if
+ * that is a terminal. The others are false after a complaint.
+ */
+void sighting_check_capture_path(const char *path);
+bool sighting_open_capture(const char *path, FILE **file);
+bool sighting_close_capture(const char *path, FILE *file);
+
 #endif
