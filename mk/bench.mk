@@ -1,10 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # Speed and size, each beside its baseline. docs/performance.md has the method.
 
-BENCH_PROGRAMS := $(BUILD)/bench-caller $(BUILD)/bench-responder
+BENCH_PROGRAMS := $(BUILD)/bench-caller $(BUILD)/bench-responder $(BUILD)/bench-ports
 
 $(BUILD)/bench-%: $(BUILD)/obj/tests/bench/%.o
 	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+
+# The unit tests' objects are not optimised, so the virtual bus is compiled once more.
+$(BUILD)/bench-ports: tests/bench/ports.c $(wildcard tests/unit/dp/vring.? tests/unit/dp/vport.?) \
+		$(ARCHIVES)
+	$(CC) $(OWN_CPPFLAGS) $(CPPFLAGS) -std=c11 -pthread $(CFLAGS) $(LDFLAGS) -o $@ \
+		$(filter-out %.h,$^) $(LIBS) $(LDLIBS)
 
 .SECONDARY: $(call objects,$(wildcard tests/bench/*.c))
 

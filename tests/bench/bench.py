@@ -9,6 +9,7 @@ import sys
 from pathlib import Path
 
 import plot
+import ports
 import reply
 import scan
 import size
@@ -17,7 +18,7 @@ import work
 from common import CORES
 from rig import BUILD
 
-PARTS = {"reply": reply, "work": work, "scan": scan, "start": start, "size": size}
+PARTS = {"reply": reply, "work": work, "scan": scan, "start": start, "size": size, "ports": ports}
 WIDTHS = (50, 11, 11, 6, 10, 6)
 
 

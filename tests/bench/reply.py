@@ -55,7 +55,7 @@ def measure(settings):
         times = compare(rig, gateway, count)
     settings.plot(times)
     settings.notes.append(f"Real-time priority of both ends: {gateway.priority or 'none'}")
-    yield row("Round trip, 9 out and 17 in: median", times, 50, 1.15)
+    yield row("Round trip, 9 out and 17 in: median", times, 50, 1.10)
     yield row("Round trip, 9 out and 17 in: 99th percentile", times, 99, 1.5)
     with Rig() as rig:
         times = compare(rig, Gateway(rig, [LARGEST_RACK]), count // 2)
