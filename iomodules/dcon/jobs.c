@@ -23,7 +23,7 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     struct dcon_request request;
 
     if (module->checks.come_first && module->activity == DCON_RUNNING)
-        ready_at[DCON_JOB_OUTPUT] = wants_safe(module) ? DCON_AT_ONCE : module->checks.ready_at;
+        ready_at[wants_safe(module) ? DCON_JOB_REPAIR : DCON_JOB_OUTPUT] = module->checks.ready_at;
     else if (wants_safe(module))
         ready_at[DCON_JOB_SAFE] =
             model_guards_itself(dcon_model(module)) ? dcon_outputs_owed_since(outputs) : 0;
@@ -57,6 +57,8 @@ static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_
     if (!module->setup.unsettled)
         ready_at[DCON_JOB_POLL] = later(module->inputs.ready_at, from);
     ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
+    if (dcon_outputs_need_repair(&module->outputs))
+        ready_at[DCON_JOB_REPAIR] = module->asked_at;
 }
 
 static void offer_not_before(nanos time, nanos now, nanos ready_at[DCON_JOBS])
@@ -112,7 +114,7 @@ static void offer_away(const struct dcon_module *module, nanos now, nanos ready_
     const struct dcon_search *search = &module->search;
 
     if (module->release.owed) {
-        ready_at[DCON_JOB_OUTPUT] = DCON_AT_ONCE;
+        ready_at[DCON_JOB_REPAIR] = module->since;
     } else if (now < module->release.until) {
         ready_at[DCON_JOB_SEARCH] = later(module->release.next_at, search->visit_at);
     } else if (dcon_search_has_spare(search) || module->identity.listed) {
@@ -129,11 +131,12 @@ static void offer_nothing(nanos ready_at[DCON_JOBS])
         ready_at[job] = NEVER;
 }
 
+/* A round of safe values is a repair, as the module could be swapped while it waits in a backlog. */
 void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
 {
     offer_nothing(ready_at);
     if (module->release.left)
-        ready_at[DCON_JOB_OUTPUT] = DCON_AT_ONCE; /* during a backlog it could be swapped */
+        ready_at[DCON_JOB_REPAIR] = module->release.round_at;
     else if (module->activity == DCON_AWAY)
         offer_away(module, now, ready_at);
     else if (dcon_is_at_work(module) && module->presence.state == DCON_PRESENT)
@@ -234,6 +237,8 @@ static bool ask_running(struct dcon_errand *errand, nanos now)
         errand->no_news = dcon_inputs_ask(&module->inputs, &module->device, &errand->request);
     } else if (errand->job == DCON_JOB_CONFIRM) {
         dcon_outputs_confirm(&module->outputs, &module->device, &errand->request);
+    } else if (errand->job == DCON_JOB_REPAIR && !module->checks.come_first) {
+        dcon_outputs_repair(&module->outputs, &module->device, &errand->request);
     } else if (writes && dcon_outputs_owed(&module->outputs)) {
         dcon_outputs_write(&module->outputs, &module->device, &errand->request);
     } else if (writes) {

@@ -40,6 +40,7 @@ enum dcon_activity {
 
 enum dcon_job {
     DCON_JOB_SAFE,
+    DCON_JOB_REPAIR, /* of terminals that are wrong, or may be */
     DCON_JOB_OUTPUT, /* also what it takes to get control of the terminals */
     DCON_JOB_RETRY,
     DCON_JOB_SETUP,

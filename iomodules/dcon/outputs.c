@@ -48,7 +48,7 @@ static nanos due_since(const struct dcon_outputs *outputs, unsigned item, nanos 
 {
     if (!set_has(&outputs->confirmed, item))
         return now;
-    return clamp(outputs->confirmed_at[item] + CONFIRM_GAP, DCON_AT_ONCE, now);
+    return earlier(outputs->confirmed_at[item] + CONFIRM_GAP, now);
 }
 
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
@@ -130,14 +130,32 @@ nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs)
 }
 
 /* Reading is better than writing again: a damaged read moves no output. */
+static void confirm(const struct dcon_outputs *outputs, const struct dcon_device *device,
+                    unsigned item, struct dcon_request *request)
+{
+    const struct dcon_family *family = family_of(device);
+
+    if (dcon_outputs_owed(outputs) >> item & 1 || !family->read_back ||
+        !family->read_back(device, item, OPTIONAL, request))
+        family->write(device, item, outputs->wanted.values[item], request);
+}
+
 void dcon_outputs_confirm(const struct dcon_outputs *outputs, const struct dcon_device *device,
                           struct dcon_request *request)
 {
-    const struct dcon_family *family = family_of(device);
-    unsigned item = oldest(outputs);
+    confirm(outputs, device, oldest(outputs), request);
+}
 
-    if (!family->read_back || !family->read_back(device, item, OPTIONAL, request))
-        family->write(device, item, outputs->wanted.values[item], request);
+bool dcon_outputs_need_repair(const struct dcon_outputs *outputs)
+{
+    return outputs->suspect & outputs->wanted.known;
+}
+
+void dcon_outputs_repair(const struct dcon_outputs *outputs, const struct dcon_device *device,
+                         struct dcon_request *request)
+{
+    confirm(outputs, device,
+            earliest(outputs->suspect & outputs->wanted.known, outputs->confirmed_at), request);
 }
 
 /* Until the answer comes, the terminals may be at the old value or the new. */
@@ -156,6 +174,7 @@ void dcon_outputs_written(struct dcon_outputs *outputs, const struct dcon_reques
     set_put(&outputs->confirmed, request->item, request->value);
     outputs->confirmed_at[request->item] = now;
     outputs->owed_since[request->item] = 0;
+    outputs->suspect &= ~(1U << request->item);
     if (outputs->aim != DCON_FOLLOW && outputs->aim != DCON_RETAIN)
         outputs->masters &= ~(1U << request->item);
 }
@@ -167,17 +186,16 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
     outputs->reads_back |= value != 0 && set_holds(&outputs->confirmed, item, value);
     if (!wrong || now < outputs->wrong_at + CORRECTION_GAP) {
         outputs->wrong_reads = 0;
+        outputs->suspect &= ~(1U << item);
         outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
         return false;
     }
-    /* It is read again, before any other value and as a job that is long overdue. */
-    outputs->confirmed_at[item] = DCON_AT_ONCE - CONFIRM_GAP;
+    outputs->suspect |= 1U << item;
     if (++outputs->wrong_reads < WRONG_READS)
         return false;
     outputs->wrong_reads = 0;
     /* Whatever has changed one may have changed the others. */
     outputs->confirmed.known = 0;
-    outputs->owed_since[item] = DCON_AT_ONCE;
     outputs->wrong_at = now;
     outputs->wrong_item = item;
     outputs->wrong_value = value;
@@ -192,5 +210,5 @@ void dcon_outputs_doubt(struct dcon_outputs *outputs, nanos now)
 
 void dcon_outputs_forget(struct dcon_outputs *outputs)
 {
-    outputs->confirmed.known = 0;
+    outputs->confirmed.known = outputs->suspect = 0;
 }

@@ -5,9 +5,6 @@
 
 #include "iomodules/dcon/device.h"
 
-/* A job that is ready from this time, which is before any other, goes ahead of its like. */
-#define DCON_AT_ONCE 1
-
 enum dcon_aim {
     DCON_LEAVE,  /* the terminals are not to be touched */
     DCON_FOLLOW, /* the master's values */
@@ -24,6 +21,7 @@ struct dcon_outputs {
     nanos owed_since[MAX_CHANNELS]; /* 0 for a value that is as wanted */
     uint32_t masters;               /* the values for which the terminals may hold a master's */
     bool touched;         /* any has been written to this module under the settings in force */
+    uint32_t suspect;     /* the values that have just read back otherwise than written */
     unsigned wrong_reads; /* in a row */
     bool reads_back;      /* it has been seen to show a value other than 0 as that was written */
     nanos wrong_at;       /* when a value was last read back otherwise than it had been written */
@@ -51,6 +49,11 @@ void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_de
 nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs);
 void dcon_outputs_confirm(const struct dcon_outputs *outputs, const struct dcon_device *device,
                           struct dcon_request *request);
+
+/* Whether a suspect value is to be read again or put right, and the request for that. */
+bool dcon_outputs_need_repair(const struct dcon_outputs *outputs);
+void dcon_outputs_repair(const struct dcon_outputs *outputs, const struct dcon_device *device,
+                         struct dcon_request *request);
 
 /* These take note of any write, whoever has asked for it. */
 void dcon_outputs_sent(struct dcon_outputs *outputs, const struct dcon_request *request);

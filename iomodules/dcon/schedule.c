@@ -31,6 +31,7 @@ static const struct kind {
     int share; /* it gets at most one part in so many of the line's time; 0 for no limit */
 } kinds[DCON_JOBS] = {
     [DCON_JOB_SAFE]    = {SAFE,    0,       0},
+    [DCON_JOB_REPAIR]  = {REPAIR,  0,       0},
     [DCON_JOB_OUTPUT]  = {OUTPUT,  0,       0},
     [DCON_JOB_RETRY]   = {RETRY,   MS(20),  0},
     [DCON_JOB_SETUP]   = {SETUP,   MS(100), 0},
@@ -88,7 +89,7 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
         return (struct place){LAST_CHANCE, .time = ready_at};
     if (polls && waited > contest->patience.for_outputs)
         return (struct place){LATE_POLL, .time = ready_at};
-    if ((job == DCON_JOB_OUTPUT || job == DCON_JOB_CONFIRM) && ready_at == DCON_AT_ONCE)
+    if (job == DCON_JOB_REPAIR)
         return (struct place){REPAIR, .time = ready_at};
     if (kind->patience && waited > patience_for(job, contest->conf) &&
         contest->now >= schedule->served_at[job])
