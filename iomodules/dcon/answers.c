@@ -164,7 +164,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_checks_hurry(&module->checks, false, now);
+        dcon_checks_hurry(&module->checks, DCON_URGENT, now);
     return true;
 }
 
@@ -321,7 +321,7 @@ static void fail(const struct dcon_errand *errand, const struct dcon_answer *ans
     if (errand->asker == DCON_FOR_SETUP)
         dcon_setup_failed(&module->setup, &errand->request, answer->outcome);
     if (answer->outcome == DCON_IGNORED && module->activity == DCON_RUNNING) {
-        dcon_checks_hurry(&module->checks, true, answer->now);
+        dcon_checks_hurry(&module->checks, DCON_FIRST, answer->now);
     } else if (answer->outcome == DCON_IGNORED && errand->asker == DCON_FOR_OUTPUTS) {
         module->outputs.masters &= ~(1U << errand->request.item);
     } else {

@@ -1,9 +1,7 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/checks.h"
 
-#include "iomodules/dcon/family.h"
-
-#define TRIP_GAP MS(1250) /* as for the confirmation of an output */
+#include "iomodules/dcon/timing.h"
 
 enum step {
     POWER,
@@ -26,13 +24,13 @@ void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, 
         (struct dcon_checks){.ready_at = now + gap_of(model), .guarded_at = now, .powered_at = now};
 }
 
-void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now)
+/* They begin again, but keep their place in the queue. */
+void dcon_checks_hurry(struct dcon_checks *checks, enum dcon_urgency urgency, nanos now)
 {
-    *checks = (struct dcon_checks){.urgent = true,
-                                   .come_first = come_first || checks->come_first,
-                                   .ready_at = now,
-                                   .guarded_at = checks->guarded_at,
-                                   .powered_at = checks->powered_at};
+    checks->step = POWER;
+    checks->cursor = (struct dcon_cursor){0};
+    checks->urgency = urgency > checks->urgency ? urgency : checks->urgency;
+    checks->ready_at = earlier(checks->ready_at, now);
 }
 
 /* An analog output reads back what it was last sent, so only the check shows its trip. */
@@ -40,7 +38,8 @@ nanos dcon_checks_trip_at(const struct dcon_checks *checks, const struct model *
 {
     bool hides_trip = model->family == FAMILY_ANALOG_OUT && model_guards_itself(model);
 
-    return hides_trip && !checks->urgent ? checks->guarded_at + TRIP_GAP : NEVER;
+    return hides_trip && checks->urgency == DCON_ROUTINE ? checks->guarded_at + DCON_CONFIRM_GAP
+                                                         : NEVER;
 }
 
 static bool ask_step(struct dcon_checks *checks, const struct dcon_device *device,
@@ -68,7 +67,7 @@ bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *devic
 {
     if (find_step(checks, device, request))
         return true;
-    if (checks->urgent) {
+    if (checks->urgency != DCON_ROUTINE) {
         dcon_checks_restart(checks, device->target.model, now);
         return false;
     }
@@ -82,16 +81,20 @@ bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,
 {
     struct dcon_request next;
 
-    if (request->command == DCON_READ_STATUS) {
+    if (request->command == DCON_READ_STATUS)
         checks->guarded_at = now;
-        if (checks->step != TRIP)
-            return true;
-    }
+    /* These two are also asked out of turn. */
+    if ((request->command == DCON_READ_STATUS && checks->step != TRIP) ||
+        (request->command == DCON_READ_RESET && checks->step != POWER))
+        return true;
+    if (checks->step == TRIP && checks->urgency == DCON_FIRST)
+        checks->urgency = DCON_URGENT;
     if (checks->step != UPKEEP)
         checks->step++;
     else if (!dcon_step_take(device, family_of(device)->upkeep, &checks->cursor, request, data))
         return false;
-    if (!checks->urgent && (!find_step(checks, device, &next) || checks->step != UPKEEP))
+    if (checks->urgency == DCON_ROUTINE &&
+        (!find_step(checks, device, &next) || checks->step != UPKEEP))
         checks->ready_at = now + gap_of(device->target.model);
     return true;
 }

@@ -5,19 +5,24 @@
 
 #include "iomodules/dcon/device.h"
 
+enum dcon_urgency {
+    DCON_ROUTINE, /* the checks go one at a time */
+    DCON_URGENT,  /* all are to be made now */
+    DCON_FIRST    /* and nothing is written or read until a power-up and a trip are ruled out */
+};
+
 /* Starts zeroed. */
 struct dcon_checks {
     unsigned step;
     struct dcon_cursor cursor; /* in the family's upkeep */
-    bool urgent;               /* all are to be made now; otherwise they go one at a time */
-    bool come_first;           /* nothing is written or read until they are done */
+    enum dcon_urgency urgency;
     nanos ready_at;
     nanos guarded_at; /* it is known not to have tripped until then */
     nanos powered_at; /* it is known to have had power until then */
 };
 
 void dcon_checks_restart(struct dcon_checks *checks, const struct model *model, nanos now);
-void dcon_checks_hurry(struct dcon_checks *checks, bool come_first, nanos now);
+void dcon_checks_hurry(struct dcon_checks *checks, enum dcon_urgency urgency, nanos now);
 
 /*
  * Makes the next request. DCON_READ_NAME stands for asking who is there, which is the check for a

@@ -167,6 +167,11 @@ bool dcon_take_wires(struct dcon_device *device, const struct dcon_request *requ
 bool dcon_ask_config(const struct dcon_device *device, struct dcon_request *request, uint32_t mask,
                      uint32_t bits);
 
+static inline bool dcon_tells_of_resets(const struct dcon_device *device)
+{
+    return device->support[DCON_READ_RESET] == DCON_SUPPORTED;
+}
+
 static inline int32_t wanted_value(const struct dcon_device *device, enum param_id id,
                                    unsigned item)
 {

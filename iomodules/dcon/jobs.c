@@ -6,6 +6,11 @@ static bool wants_safe(const struct dcon_module *module)
     return module->outputs.aim >= DCON_SAFE && dcon_outputs_owed(&module->outputs);
 }
 
+static bool checks_come_first(const struct dcon_module *module)
+{
+    return module->activity == DCON_RUNNING && module->checks.urgency == DCON_FIRST;
+}
+
 static bool ask_control(const struct dcon_module *module, nanos now, struct dcon_request *request)
 {
     const struct dcon_family *family = family_of(&module->device);
@@ -22,7 +27,7 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
     const struct dcon_outputs *outputs = &module->outputs;
     struct dcon_request request;
 
-    if (module->checks.come_first && module->activity == DCON_RUNNING)
+    if (checks_come_first(module))
         ready_at[wants_safe(module) ? DCON_JOB_REPAIR : DCON_JOB_OUTPUT] = module->checks.ready_at;
     else if (wants_safe(module))
         ready_at[DCON_JOB_SAFE] =
@@ -49,14 +54,15 @@ static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_
 {
     const struct dcon_retries *retries = &module->retries;
     nanos from = retries->setbacks < DCON_URGENT_TRIES ? INT64_MIN : retries->missed_at;
+    bool is_routine = module->checks.urgency == DCON_ROUTINE;
 
-    ready_at[module->checks.urgent ? DCON_JOB_SETUP : DCON_JOB_CHECK] = module->checks.ready_at;
+    ready_at[is_routine ? DCON_JOB_CHECK : DCON_JOB_SETUP] = module->checks.ready_at;
+    ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
     ready_at[DCON_JOB_TRIP] = dcon_checks_trip_at(&module->checks, dcon_model(module));
-    if (module->checks.come_first)
+    if (checks_come_first(module))
         return;
     if (!module->setup.unsettled)
         ready_at[DCON_JOB_POLL] = later(module->inputs.ready_at, from);
-    ready_at[DCON_JOB_CONFIRM] = dcon_outputs_confirm_at(&module->outputs);
     if (dcon_outputs_need_repair(&module->outputs))
         ready_at[DCON_JOB_REPAIR] = module->asked_at;
 }
@@ -131,7 +137,8 @@ static void offer_nothing(nanos ready_at[DCON_JOBS])
         ready_at[job] = NEVER;
 }
 
-/* A round of safe values is a repair, as the module could be swapped while it waits in a backlog. */
+/* A round of safe values is a repair, as the module could be swapped while it waits in a backlog.
+ */
 void dcon_jobs_offer(const struct dcon_module *module, nanos now, nanos ready_at[DCON_JOBS])
 {
     offer_nothing(ready_at);
@@ -224,29 +231,51 @@ static bool ask_check(struct dcon_errand *errand, nanos now)
     return true;
 }
 
+/* Any module that has been plugged in has just powered up, so that answer is the better proof. */
+static void ask_if_swapped(struct dcon_errand *errand)
+{
+    const struct dcon_device *device = &errand->module->device;
+
+    if (!dcon_tells_of_resets(device)) {
+        dcon_jobs_ask_name(errand);
+        return;
+    }
+    errand->asker = DCON_FOR_CHECKS;
+    dcon_device_request(&errand->request, device, DCON_READ_RESET, 0, OPTIONAL);
+}
+
+static bool ask_outputs(struct dcon_errand *errand, nanos now)
+{
+    struct dcon_module *module = errand->module;
+    const struct dcon_outputs *outputs = &module->outputs;
+    bool changes = errand->job == DCON_JOB_OUTPUT || dcon_outputs_owed(outputs);
+
+    /* On a slow line a module may have been swapped between two of its turns. */
+    if (changes && now > module->retries.heard_at + DCON_SWAP_TIME) {
+        ask_if_swapped(errand);
+    } else if (errand->job == DCON_JOB_REPAIR) {
+        dcon_outputs_repair(outputs, &module->device, &errand->request);
+    } else if (errand->job == DCON_JOB_CONFIRM) {
+        dcon_outputs_confirm(outputs, &module->device, &errand->request);
+    } else if (dcon_outputs_owed(outputs)) {
+        dcon_outputs_write(outputs, &module->device, &errand->request);
+    } else {
+        errand->asker = DCON_FOR_CONTROL;
+        return ask_control(module, now, &errand->request);
+    }
+    return true;
+}
+
 static bool ask_running(struct dcon_errand *errand, nanos now)
 {
     struct dcon_module *module = errand->module;
-    bool writes = errand->job == DCON_JOB_OUTPUT && !module->checks.come_first;
+    bool for_outputs = errand->job <= DCON_JOB_OUTPUT || errand->job == DCON_JOB_CONFIRM;
 
-    /* On a slow line a module may have been swapped between two of its turns. */
-    if (writes && now > module->retries.heard_at + DCON_SWAP_TIME) {
-        dcon_jobs_ask_name(errand);
-    } else if (errand->job == DCON_JOB_POLL) {
-        errand->asker = DCON_FOR_INPUTS;
-        errand->no_news = dcon_inputs_ask(&module->inputs, &module->device, &errand->request);
-    } else if (errand->job == DCON_JOB_CONFIRM) {
-        dcon_outputs_confirm(&module->outputs, &module->device, &errand->request);
-    } else if (errand->job == DCON_JOB_REPAIR && !module->checks.come_first) {
-        dcon_outputs_repair(&module->outputs, &module->device, &errand->request);
-    } else if (writes && dcon_outputs_owed(&module->outputs)) {
-        dcon_outputs_write(&module->outputs, &module->device, &errand->request);
-    } else if (writes) {
-        errand->asker = DCON_FOR_CONTROL;
-        return ask_control(module, now, &errand->request);
-    } else {
-        return ask_check(errand, now);
-    }
+    if (errand->job != DCON_JOB_POLL)
+        return for_outputs && !checks_come_first(module) ? ask_outputs(errand, now)
+                                                         : ask_check(errand, now);
+    errand->asker = DCON_FOR_INPUTS;
+    errand->no_news = dcon_inputs_ask(&module->inputs, &module->device, &errand->request);
     return true;
 }
 

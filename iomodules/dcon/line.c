@@ -133,7 +133,7 @@ static nanos send_errand(struct dcon_line *line, struct dcon_errand *errand,
     };
     dcon_exchange_sent(&line->exchange, line->asked_len, turn->now);
     dcon_errand_sent(errand, turn->now + dcon_wire_time(line->conf.baud, line->asked_len));
-    dcon_schedule_sent(&line->schedule, errand, turn->now);
+    dcon_schedule_sent(&line->schedule, errand);
     line->counts.requests++;
     return line->exchange.deadline;
 }

@@ -160,25 +160,20 @@ static void report_wrong(struct dcon_module *module, nanos now)
     dcon_setup_away(&module->setup);
 }
 
-static bool tells_of_resets(const struct dcon_module *module)
-{
-    return module->device.support[DCON_READ_RESET] == DCON_SUPPORTED;
-}
-
 /*
  * Looks it over at once for a trip, a loss of power or a wrong output.
  *
  * A module tells of a power-up only once, and some never do. Then only its outputs can show it, and
  * its counters may have started by themselves. Amid a set-up, no value is stored on trust.
  */
-static void suspect(struct dcon_module *module, nanos now)
+static void suspect(struct dcon_module *module, enum dcon_urgency urgency, nanos now)
 {
     if (module->activity != DCON_RUNNING) {
         dcon_outputs_forget(&module->outputs);
         return;
     }
-    dcon_checks_hurry(&module->checks, false, now);
-    if (!tells_of_resets(module) || module->retries.failures[DCON_READ_RESET] > 0)
+    dcon_checks_hurry(&module->checks, urgency, now);
+    if (!dcon_tells_of_resets(&module->device) || module->retries.failures[DCON_READ_RESET] > 0)
         dcon_outputs_doubt(&module->outputs, now);
     module->device.commands |= module->counters_run;
 }
@@ -207,7 +202,7 @@ void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
 
     if (runs ? module->setup.guard.watchdog != DCON_WATCHDOG_ON : module->setup.stage != DCON_ARM)
         return;
-    suspect(module, now);
+    suspect(module, DCON_URGENT, now);
     /* One that has outlasted its watchdog time is of the firmware that any request feeds. */
     module->status.restoring |=
         runs && time > MS(module->conf->watchdog_ms) &&
@@ -263,10 +258,11 @@ static void explain_wrong_output(struct dcon_module *module, nanos now)
     if (outputs->wrong_at <= module->status.corrected_at ||
         outputs->wanted.known & ~outputs->confirmed.known)
         return;
-    if (!tells_of_resets(module) && looks_reset(module, outputs->wrong_item, outputs->wrong_value))
+    if (!dcon_tells_of_resets(&module->device) &&
+        looks_reset(module, outputs->wrong_item, outputs->wrong_value))
         restore(module, EVENT_MODULE_RESET,
                 "has lost its outputs, as after a loss of power or a trip", DOUBT_HOLD_TIME, now);
-    else if (!module->checks.urgent)
+    else if (module->checks.urgency == DCON_ROUTINE)
         dcon_status_corrected(&module->status, outputs->wrong_at);
 }
 
@@ -284,7 +280,7 @@ static void welcome_back(struct dcon_module *module, nanos now)
 {
     const struct dcon_retries *retries = &module->retries;
     bool long_gone = now > retries->heard_at + DCON_SWAP_TIME;
-    bool tells = tells_of_resets(module) && module->activity == DCON_RUNNING;
+    bool tells = dcon_tells_of_resets(&module->device) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
         dcon_setup_back(&module->setup, now);
@@ -294,8 +290,7 @@ static void welcome_back(struct dcon_module *module, nanos now)
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped",
                 DOUBT_HOLD_TIME, now);
     } else {
-        suspect(module, now);
-        module->checks.come_first |= long_gone && tells;
+        suspect(module, long_gone && tells ? DCON_FIRST : DCON_URGENT, now);
     }
 }
 
@@ -380,8 +375,8 @@ static void report_online(struct dcon_module *module, nanos now)
     const char *firmware = module->device.target.firmware;
 
     if ((module->status.report.state == MODULE_ONLINE && !module->status.restoring) ||
-        !module->inputs.complete || module->setup.unsettled || module->checks.urgent ||
-        outputs->wanted.known & ~outputs->confirmed.known)
+        !module->inputs.complete || module->setup.unsettled ||
+        module->checks.urgency != DCON_ROUTINE || outputs->wanted.known & ~outputs->confirmed.known)
         return;
     dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s%s",
                     *firmware ? ", firmware " : "", firmware,

@@ -1,14 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/outputs.h"
 
-#include "iomodules/dcon/family.h"
+#include "iomodules/dcon/timing.h"
 
 enum {
     WRONG_READS = 3 /* two may be noise */
 };
 
-/* This leaves time to wait for the line and to put a wrong value right, all within 2 s. */
-#define CONFIRM_GAP MS(1250)
 /* A module that always reads back otherwise must not take the whole line. */
 #define CORRECTION_GAP MS(250)
 
@@ -43,14 +41,6 @@ enum channel_fault dcon_outputs_excess(const struct dcon_device *device,
     return range_fault(channel_range(device->target.model, device->settings, channel), excess > 0);
 }
 
-/* A write confirms too, so a value that changes keeps the place that its confirmation had. */
-static nanos due_since(const struct dcon_outputs *outputs, unsigned item, nanos now)
-{
-    if (!set_has(&outputs->confirmed, item))
-        return now;
-    return earlier(outputs->confirmed_at[item] + CONFIRM_GAP, now);
-}
-
 void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *device,
                       enum dcon_aim aim, const struct module_outputs *order, nanos now)
 {
@@ -75,7 +65,7 @@ void dcon_outputs_aim(struct dcon_outputs *outputs, const struct dcon_device *de
         if (!(owed >> i & 1))
             outputs->owed_since[i] = 0;
         else if (!outputs->owed_since[i])
-            outputs->owed_since[i] = due_since(outputs, i, now);
+            outputs->owed_since[i] = now;
 }
 
 uint32_t dcon_outputs_owed(const struct dcon_outputs *outputs)
@@ -116,17 +106,17 @@ void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_de
     family_of(device)->write(device, item, outputs->wanted.values[item], request);
 }
 
-/* A value that waits to be written needs no confirming. */
+/* A value that waits to be written counts too, so that no backlog of changes can hold it up. */
 static unsigned oldest(const struct dcon_outputs *outputs)
 {
-    return earliest(outputs->wanted.known & ~dcon_outputs_owed(outputs), outputs->confirmed_at);
+    return earliest(outputs->wanted.known, outputs->confirmed_at);
 }
 
 nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs)
 {
     unsigned item = oldest(outputs);
 
-    return item < MAX_CHANNELS ? outputs->confirmed_at[item] + CONFIRM_GAP : NEVER;
+    return item < MAX_CHANNELS ? outputs->confirmed_at[item] + DCON_CONFIRM_GAP : NEVER;
 }
 
 /* Reading is better than writing again: a damaged read moves no output. */
@@ -187,7 +177,7 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
     if (!wrong || now < outputs->wrong_at + CORRECTION_GAP) {
         outputs->wrong_reads = 0;
         outputs->suspect &= ~(1U << item);
-        outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - CONFIRM_GAP : now;
+        outputs->confirmed_at[item] = wrong ? now + CORRECTION_GAP - DCON_CONFIRM_GAP : now;
         return false;
     }
     outputs->suspect |= 1U << item;
@@ -205,7 +195,7 @@ bool dcon_outputs_read(struct dcon_outputs *outputs, unsigned item, int32_t valu
 void dcon_outputs_doubt(struct dcon_outputs *outputs, nanos now)
 {
     for (unsigned i = 0; i < MAX_CHANNELS; i++)
-        outputs->confirmed_at[i] = earlier(outputs->confirmed_at[i], now - CONFIRM_GAP);
+        outputs->confirmed_at[i] = earlier(outputs->confirmed_at[i], now - DCON_CONFIRM_GAP);
 }
 
 void dcon_outputs_forget(struct dcon_outputs *outputs)

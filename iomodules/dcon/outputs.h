@@ -45,7 +45,7 @@ nanos dcon_outputs_owed_since(const struct dcon_outputs *outputs);
 void dcon_outputs_write(const struct dcon_outputs *outputs, const struct dcon_device *device,
                         struct dcon_request *request);
 
-/* When the oldest confirmation is due again, and the request for it. */
+/* When the oldest confirmation is due again, and the request that reads or writes that value. */
 nanos dcon_outputs_confirm_at(const struct dcon_outputs *outputs);
 void dcon_outputs_confirm(const struct dcon_outputs *outputs, const struct dcon_device *device,
                           struct dcon_request *request);

@@ -3,7 +3,6 @@
 
 #define MEASURE_GAP MS(50)
 #define LEAST_CALL_GAP MS(20)
-#define MOST_CALL_GAP MS(2000)
 
 enum rank {
     PROMISED,    /* a store that has had its feed */
@@ -12,10 +11,8 @@ enum rank {
     SAFE,
     BOOKED,
     LATE_POLL,
-    REPAIR, /* of an output that is wrong, or may be */
-    LATE_FIRST,
-    OUTPUT,
-    LATE,
+    REPAIR,
+    IN_TURNS,
     DUE_POLL,
     RETRY,
     SETUP,
@@ -23,24 +20,23 @@ enum rank {
     NONE
 };
 
-/* A poll's patience depends on the line, and writes have none. */
+/* The patience of polls and confirmations depends on the line. */
 /* clang-format off */
 static const struct kind {
     enum rank rank;
-    nanos patience;
-    int share; /* it gets at most one part in so many of the line's time; 0 for no limit */
+    nanos patience; /* after which it takes turns with the changed outputs */
 } kinds[DCON_JOBS] = {
-    [DCON_JOB_SAFE]    = {SAFE,    0,       0},
-    [DCON_JOB_REPAIR]  = {REPAIR,  0,       0},
-    [DCON_JOB_OUTPUT]  = {OUTPUT,  0,       0},
-    [DCON_JOB_RETRY]   = {RETRY,   MS(20),  0},
-    [DCON_JOB_SETUP]   = {SETUP,   MS(100), 0},
-    [DCON_JOB_CONFIRM] = {RETRY,   MS(300), 0},
-    [DCON_JOB_TRIP]    = {RETRY,   MS(20),  5},
-    [DCON_JOB_POLL]    = {ROUTINE, 0,       0},
-    [DCON_JOB_CHECK]   = {ROUTINE, MS(300), 8},
-    [DCON_JOB_VISIT]   = {ROUTINE, MS(300), 50},
-    [DCON_JOB_SEARCH]  = {ROUTINE, MS(300), 18},
+    [DCON_JOB_SAFE]    = {SAFE,     NEVER},
+    [DCON_JOB_REPAIR]  = {REPAIR,   NEVER},
+    [DCON_JOB_OUTPUT]  = {IN_TURNS, -1},
+    [DCON_JOB_RETRY]   = {RETRY,    MS(20)},
+    [DCON_JOB_SETUP]   = {SETUP,    MS(100)},
+    [DCON_JOB_CONFIRM] = {RETRY,    NEVER},
+    [DCON_JOB_TRIP]    = {RETRY,    MS(20)},
+    [DCON_JOB_POLL]    = {ROUTINE,  NEVER},
+    [DCON_JOB_CHECK]   = {ROUTINE,  MS(300)},
+    [DCON_JOB_VISIT]   = {ROUTINE,  MS(300)},
+    [DCON_JOB_SEARCH]  = {ROUTINE,  MS(300)},
 };
 /* clang-format on */
 
@@ -68,43 +64,34 @@ struct contest {
     struct place best;
 };
 
-/* A confirmation may have to wait for a time-out on top. */
-static nanos patience_for(enum dcon_job job, const struct dcon_conf *conf)
-{
-    return later(kinds[job].patience - (job == DCON_JOB_CONFIRM ? MS(conf->timeout_ms) : 0), 0);
-}
-
-/* Among late jobs the kinds take turns, or a backlog of one would hold up all the others. */
 static struct place place_of(const struct contest *contest, enum dcon_job job, nanos ready_at)
 {
     const struct dcon_schedule *schedule = contest->schedule;
     const struct kind *kind = &kinds[job];
     nanos waited = contest->now - ready_at;
     bool polls = job == DCON_JOB_POLL || job == DCON_JOB_RETRY;
+    nanos patience = job == DCON_JOB_CONFIRM ? schedule->confirm_patience : kind->patience;
+    struct place place = {kind->rank, .time = ready_at};
 
     if (!polls && kind->rank <= SETUP &&
         contest->now - later(schedule->other_at, ready_at) > schedule->input_life)
-        return (struct place){STARVED, .time = ready_at};
-    if (polls && contest->any_following && waited > contest->patience.for_safe)
-        return (struct place){LAST_CHANCE, .time = ready_at};
-    if (polls && waited > contest->patience.for_outputs)
-        return (struct place){LATE_POLL, .time = ready_at};
-    if (job == DCON_JOB_REPAIR)
-        return (struct place){REPAIR, .time = ready_at};
-    if (kind->patience && waited > patience_for(job, contest->conf) &&
-        contest->now >= schedule->served_at[job])
-        return (struct place){schedule->outputs_last ? LATE_FIRST : LATE,
-                              .time = schedule->served_at[job]};
-    if (polls && waited > contest->patience.for_upkeep)
-        return (struct place){DUE_POLL, .time = ready_at};
-    return (struct place){kind->rank, .time = ready_at};
+        place.rank = STARVED;
+    else if (polls && contest->any_following && waited > contest->patience.for_safe)
+        place.rank = LAST_CHANCE;
+    else if (polls && waited > contest->patience.for_outputs)
+        place.rank = LATE_POLL;
+    else if (waited > patience)
+        place = (struct place){IN_TURNS, .time = dcon_shares_turn(&schedule->shares, job)};
+    else if (polls && waited > contest->patience.for_upkeep)
+        place.rank = DUE_POLL;
+    return place;
 }
 
-/* A job with a share waits its turn from when that allows it, and among its like oldest first. */
+/* A job with a ration waits its turn from when that allows it, and among its like oldest first. */
 static void enter_job(struct contest *contest, struct dcon_survey *survey,
                       struct dcon_module *module, enum dcon_job job, nanos ready_at)
 {
-    nanos from = later(ready_at, contest->schedule->allowed_at[job]);
+    nanos from = later(ready_at, contest->schedule->shares.allowed_at[job]);
 
     if (from > contest->now) {
         survey->due = earlier(survey->due, from);
@@ -183,8 +170,9 @@ static void survey_module(struct contest *contest, struct dcon_survey *survey,
         ready_at[DCON_JOB_RETRY] =
             repeat_time(contest, survey->slack, module, ready_at[DCON_JOB_RETRY]);
     if (ready_at[DCON_JOB_CONFIRM] != NEVER)
-        survey->confirm_by = earlier(survey->confirm_by,
-                                     ready_at[DCON_JOB_CONFIRM] + kinds[DCON_JOB_CONFIRM].patience);
+        survey->confirm_by = earlier(survey->confirm_by, ready_at[DCON_JOB_CONFIRM] +
+                                                             contest->schedule->confirm_patience +
+                                                             MS(contest->conf->timeout_ms));
     for (enum dcon_job job = 0; job < DCON_JOBS; job++)
         if (ready_at[job] != NEVER)
             enter_job(contest, survey, module, job, ready_at[job]);
@@ -213,18 +201,28 @@ static nanos poll_time(const struct dcon_module *module, const struct dcon_pace 
     return dcon_traffic_time(module->conf, traffic, delay);
 }
 
-/* It errs on the short side, since an input's life follows from it. */
+/*
+ * The scan errs on the short side, since an input's life follows from it. That life shrinks no
+ * faster than time passes, so that the readings of a longer scan are replaced before they are too
+ * old.
+ */
 void dcon_schedule_measure(struct dcon_schedule *schedule, const struct dcon_module *first,
                            const struct dcon_pace *pace, nanos now)
 {
-    if (!first || now < schedule->measure_at)
+    if (!first || (schedule->input_life && now < schedule->measured_at + MEASURE_GAP))
         return;
-    schedule->measure_at = now + MEASURE_GAP;
+
+    nanos writes = 0, life_left = schedule->input_life - (now - schedule->measured_at);
+
+    schedule->measured_at = now;
     schedule->scan = (struct dcon_scan){0};
-    for (const struct dcon_module *module = first; module; module = module->next)
+    for (const struct dcon_module *module = first; module; module = module->next) {
         dcon_scan_add(&schedule->scan, module->conf, dcon_model(module),
                       poll_time(module, pace) * 19 / 20);
-    schedule->input_life = dcon_input_life(first->conf, schedule->scan);
+        writes += dcon_write_time(module->conf, dcon_model(module));
+    }
+    schedule->input_life = later(dcon_input_life(first->conf, schedule->scan), life_left);
+    schedule->confirm_patience = dcon_confirm_patience(first->conf, schedule->scan, writes);
 }
 
 /* Proofs make a scan longer. The polls would be late all the time, and shut out the outputs. */
@@ -302,48 +300,30 @@ void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_err
     schedule->booking = (struct dcon_booking){errand->module, errand->job, now, true};
 }
 
-void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand, nanos now)
+/* After any other job than a poll, the inputs have to be read anew for a booking. */
+void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand)
 {
-    schedule->served_at[errand->job] = now;
-    /* Confirmations need half of what the outputs leave, however many other kinds are late. */
-    if (errand->job != DCON_JOB_POLL && errand->job != DCON_JOB_OUTPUT &&
-        errand->job != DCON_JOB_CONFIRM)
-        schedule->served_at[DCON_JOB_CONFIRM] = INT64_MIN;
-    if (errand->job != DCON_JOB_POLL)
-        schedule->outputs_last = errand->job == DCON_JOB_OUTPUT;
-    /* After any other job than a poll, the inputs have to be read anew for a booking. */
     if (errand->job != DCON_JOB_POLL ||
         (errand->module == schedule->booking.module && schedule->booking.job == DCON_JOB_POLL))
         schedule->booking.module = NULL;
-}
-
-static void charge(struct dcon_schedule *schedule, enum dcon_job job, nanos time, nanos least,
-                   nanos now)
-{
-    nanos *allowed_at = &schedule->allowed_at[job];
-
-    *allowed_at = clamp(later(*allowed_at, now - time) + time * kinds[job].share, now + least,
-                        now + MOST_CALL_GAP);
 }
 
 /* Whatever else goes to a module that is away counts as a search. One find hints at more. */
 void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                           nanos time, bool was_away, nanos now)
 {
-    enum dcon_job job = errand->job == DCON_JOB_VISIT ? DCON_JOB_VISIT : DCON_JOB_SEARCH;
+    struct dcon_shares *shares = &schedule->shares;
+    enum dcon_job call = errand->job == DCON_JOB_VISIT ? DCON_JOB_VISIT : DCON_JOB_SEARCH;
 
     if (errand->job != DCON_JOB_POLL)
         schedule->other_at = now;
-    /* After a store or a time-out, the others get as long a turn once the polls are done. */
-    if (dcon_writes_eeprom(errand->request.command) ||
-        (errand->job == DCON_JOB_SETUP && time >= MS(errand->module->conf->timeout_ms)))
-        schedule->served_at[errand->job] = now + time + schedule->scan.time;
+    dcon_shares_use_turn(shares, errand->job, time);
     if (was_away)
-        charge(schedule, job, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
-    else if (kinds[errand->job].share && errand->module->presence.state == DCON_PRESENT)
-        charge(schedule, errand->job, time, 0, now);
+        dcon_shares_use_ration(shares, call, schedule->any_at_work ? time : 0, LEAST_CALL_GAP, now);
+    else if (errand->module->presence.state == DCON_PRESENT)
+        dcon_shares_use_ration(shares, errand->job, time, 0, now);
     if (was_away && dcon_is_at_work(errand->module))
-        schedule->allowed_at[DCON_JOB_VISIT] = now;
+        shares->allowed_at[DCON_JOB_VISIT] = now;
 }
 
 static bool is_missing(const struct dcon_module *module)

@@ -7,16 +7,15 @@
  *   2. safe values, unless a poll would go stale while some station follows its master;
  *   3. a request that has booked the line, and then polls that are past their deadline;
  *   4. the repair of a wrong output, and a lost module's safe values;
- *   5. changed outputs, in turns with any other job that is past its deadline;
+ *   5. changed outputs and any other job that is past its deadline, in the turns of shares.h;
  *   6. the rest, by kind and then oldest first.
- *
- * Routine checks and calls at missing modules get no more than their share of the line's time.
  */
 #ifndef IOMODULES_DCON_SCHEDULE_H
 #define IOMODULES_DCON_SCHEDULE_H
 
 #include "iomodules/dcon/feed.h"
 #include "iomodules/dcon/jobs.h"
+#include "iomodules/dcon/shares.h"
 #include "iomodules/dcon/slack.h"
 #include "iomodules/dcon/timing.h"
 
@@ -30,15 +29,14 @@ struct dcon_booking {
 
 /* Starts zeroed. */
 struct dcon_schedule {
-    struct dcon_scan scan; /* as measured */
-    nanos input_life;      /* how long an input counts as good, which follows from that */
-    nanos measure_at;
-    nanos other_at;    /* when the last exchange ended that was no poll */
-    bool outputs_last; /* of the jobs that take turns, the last one was for an output */
+    struct dcon_scan scan;  /* as measured */
+    nanos input_life;       /* how long an input counts as good, which follows from that */
+    nanos confirm_patience; /* how long a value may wait, once its confirmation is due */
+    nanos measured_at;
+    nanos other_at; /* when the last exchange ended that was no poll */
     struct dcon_booking booking;
-    nanos served_at[DCON_JOBS];
-    nanos allowed_at[DCON_JOBS]; /* the share of its kind allows none before */
-    bool any_at_work;            /* so that calls at missing modules take time from others */
+    struct dcon_shares shares;
+    bool any_at_work; /* so that calls at missing modules take time from others */
 };
 
 /* What one look at all modules gives. */
@@ -72,8 +70,7 @@ struct dcon_errand dcon_schedule_book(struct dcon_schedule *schedule, struct dco
 void dcon_schedule_promise(struct dcon_schedule *schedule, const struct dcon_errand *errand,
                            nanos now);
 
-void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand,
-                        nanos now);
+void dcon_schedule_sent(struct dcon_schedule *schedule, const struct dcon_errand *errand);
 
 /* ERRAND has taken TIME. WAS_AWAY tells of its module before that. */
 void dcon_schedule_charge(struct dcon_schedule *schedule, const struct dcon_errand *errand,

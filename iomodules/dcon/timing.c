@@ -48,9 +48,10 @@ nanos dcon_write_time(const struct dcon_conf *conf, const struct model *model)
     size_t chars = model->family == FAMILY_ANALOG_OUT ? 14
                    : model->family == FAMILY_COUNTER  ? 12
                                                       : 6 + (model->outputs + 7) / 8 * 2;
+    size_t values = model_has(model, PROGRAMMABLE) ? model->outputs : model_output_values(model);
 
     chars += model_has(model, IN_UNIT | ADAM_DIALECT) ? 4 : 0;
-    return traffic_time(conf, (struct dcon_traffic){1, chars});
+    return traffic_time(conf, (struct dcon_traffic){1, chars}) * (nanos)values;
 }
 
 /* That is the exchange itself, the name that may have to prove its reply, and one time-out. */
@@ -171,4 +172,16 @@ nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nano
                           100 * scan.analog / (round + MS(conf->analog_interval_ms));
 
     return scan.time + writes * 3 / 2 * 100 / (100 - UPKEEP_PERCENT - polls_percent);
+}
+
+/*
+ * Values that were confirmed in one burst fall due in one burst, but then get only a share of the
+ * line. So the last of them is later by a part of the whole round. It may also meet a time-out, and
+ * is read twice more before it is put right.
+ */
+nanos dcon_confirm_patience(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes)
+{
+    nanos spare = dcon_output_bound(scan, writes) - DCON_CONFIRM_GAP - MS(450);
+
+    return later(spare - MS(conf->timeout_ms) - dcon_output_time(conf, scan, writes) / 2, 0);
 }

@@ -11,13 +11,16 @@
 /* After the broadcast, modules need about 2 ms, and a USB adapter may send 1 ms late. */
 #define DCON_FEED_SILENCE MS(3)
 
+/* This leaves time to wait for the line and to put a wrong output right, all within 2 s. */
+#define DCON_CONFIRM_GAP MS(1250)
+
 /* A module is reported this long before its inputs are too old, to be sure to be in time. */
 #define DCON_STALE_LEAD MS(20)
 
 /* TRAFFIC includes any checksums. The module takes DELAY to start each reply. */
 nanos dcon_traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic, nanos delay);
 
-/* To read all of a module's inputs, and to write one of its output values. */
+/* To read all of a module's inputs, and to write all of its outputs. */
 struct dcon_traffic dcon_poll_traffic(const struct dcon_conf *conf, const struct model *model,
                                       bool extended);
 nanos dcon_poll_time(const struct dcon_conf *conf, const struct model *model, bool extended);
@@ -69,5 +72,8 @@ struct dcon_patience dcon_poll_patience(const struct dcon_conf *conf, struct dco
 /* How soon a wrong output should be right again, and how soon it is, with WRITES for them all. */
 nanos dcon_output_bound(struct dcon_scan scan, nanos writes);
 nanos dcon_output_time(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes);
+
+/* How long a confirmation that is due may give way to changed outputs. */
+nanos dcon_confirm_patience(const struct dcon_conf *conf, struct dcon_scan scan, nanos writes);
 
 #endif

@@ -4,8 +4,7 @@
 void line_load_add(struct line_load *load, const struct dcon_conf *line, const struct model *model,
                    const struct module_settings *settings, bool extended)
 {
-    nanos writes = dcon_write_time(line, model) *
-                   (model_has(model, PROGRAMMABLE) ? model->outputs : model_output_values(model));
+    nanos writes = dcon_write_time(line, model);
     nanos safe_time = has_safe_values(settings) ? writes : 0;
 
     dcon_scan_add(&load->scan, line, model, dcon_poll_time(line, model, false));
