@@ -243,6 +243,7 @@ struct line {
     unsigned surprises;    /* time-outs that the gateway could not have foreseen */
     unsigned disturbances; /* those of late that are not for a lost module */
     nanos spoiled_at, surprised_at, stored_at, named_at, disturbed_until, intruded_at;
+    nanos store_took;
 
     nanos fed_at, needs_food_since;
     bool idle;        /* no station on it follows a master */

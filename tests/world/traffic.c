@@ -133,7 +133,7 @@ static void weigh_losses(const struct line *line)
     if (world.now <= line->surprised_at + age)
         lost += line->disturbances * (char_times(line, sizeof("@01")) + line->timeout);
     if (world.now < line->stored_at + age)
-        lost += line->sim.conf.store_time;
+        lost += line->store_took;
     if (world.now < line->paused_until + age)
         lost += line->pause;
     if (world.now < line->named_at + age)
@@ -156,10 +156,27 @@ void traffic_note_pause(struct line *line, nanos until)
     weigh_losses(line);
 }
 
+static void note_store(struct line *line, nanos time, nanos end)
+{
+    line->stored_at = end;
+    line->store_took = time;
+    weigh_losses(line);
+}
+
 void traffic_note_store(struct line *line)
 {
-    line->stored_at = world.now + line->sim.conf.store_time;
-    weigh_losses(line);
+    note_store(line, line->sim.conf.store_time, world.now + line->sim.conf.store_time);
+}
+
+/* A store that is not answered looks like a slow one, so it holds the line for as long. */
+static void note_unanswered_store(struct line *line)
+{
+    if (time_taken(line) < LONGEST_STORE)
+        return;
+    EACH_SLOT (slot)
+        if (traffic_is_for(&line->exchange, slot) && slot->health.standing == TROUBLED &&
+            commands_is_store(slot, line->exchange.request))
+            note_store(line, LONGEST_STORE, line->exchange.sent_at + time_taken(line));
 }
 
 /* The gateway learns that an exchange has failed only by waiting for it. */
@@ -232,8 +249,10 @@ static void close_dealings(const struct exchange *exchange, struct slot *slot)
     if (!exchange->spoiled && dealings->missing && slot->health.standing == SOUND)
         put_to_test(B1);
     dealings->missing = exchange->spoiled;
-    dealings->owing = exchange->spoiled || (dealings->owing && asks_name(exchange) &&
-                                            (has_inputs(slot) || slot->health.standing > SOUND));
+    dealings->owing =
+        exchange->spoiled ||
+        (dealings->owing && asks_name(exchange) &&
+         (has_inputs(slot) || slot->health.standing > SOUND || dealings->misses > HARMLESS_MISSES));
     if (!exchange->unheard || !is_mute(slot) || dealings->misled)
         dealings->unheard = 0;
     else if (exchange->unit_slot == slot->module->slot && ++dealings->unheard == 1 + RETRIES)
@@ -289,6 +308,7 @@ void traffic_send(struct line *line, const char *request, nanos end)
     nanos doubted_at = later(line->spoiled_at, line->intruded_at);
 
     line->waste = traffic_waste(line);
+    note_unanswered_store(line);
     EACH_SLOT (slot)
         if (shares_address(line, slot))
             close_dealings(exchange, slot);
