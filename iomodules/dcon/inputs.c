@@ -5,7 +5,8 @@
 
 #include "base/text.h"
 
-#define LEAST_GAP MS(1) /* a line without a wire's pace must not take a whole processor */
+#define LEAST_GAP MS(1)     /* a line without a wire's pace must not take a whole processor */
+#define HELD_BACK INT64_MIN /* the time of a reading that has never counted */
 
 void dcon_inputs_restart(struct dcon_inputs *inputs, const struct dcon_device *device,
                          nanos first_at)
@@ -14,7 +15,7 @@ void dcon_inputs_restart(struct dcon_inputs *inputs, const struct dcon_device *d
     inputs->ready_at = inputs->complete ? NEVER : first_at;
     inputs->cursor = (struct dcon_cursor){0};
     inputs->position = 0;
-    inputs->sample.intact = 0;
+    inputs->sample.intact = UINT32_MAX;
     memset(inputs->readings, 0, sizeof(inputs->readings));
 }
 
@@ -25,13 +26,14 @@ uint64_t dcon_inputs_ask(struct dcon_inputs *inputs, const struct dcon_device *d
     return inputs->readings[inputs->position].answer;
 }
 
+/* A first round in which a reading has been held back is not enough. */
 static void end_round(struct dcon_inputs *inputs)
 {
     inputs->traffic = (struct dcon_traffic){inputs->position, 0};
     for (unsigned i = 0; i < inputs->position; i++)
         inputs->traffic.chars += inputs->readings[i].chars;
     inputs->position = 0;
-    inputs->complete = true;
+    inputs->complete = inputs->complete || inputs->readings[0].asked_at != HELD_BACK;
 }
 
 bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
@@ -44,13 +46,17 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
 
     if (!dcon_step_take(device, steps, &inputs->cursor, request, data))
         return false;
-    /* Analog readings count only once their flags have come, so those are as old as they are. */
-    if (request->command == DCON_READ_WIRES && inputs->complete && intact & ~inputs->sample.intact)
-        inputs->readings[0].asked_at = inputs->read_at; /* a newly flagged one is held back */
+    /*
+     * Analog readings count only once their flags have come, so those are as old as they are. One
+     * that has just been flagged is held back for a round.
+     */
+    if (request->command == DCON_READ_WIRES && intact & ~inputs->sample.intact)
+        inputs->readings[0].asked_at = inputs->complete ? inputs->read_at : HELD_BACK;
     if (request->command == DCON_READ_WIRES)
         asked_at = inputs->readings[0].asked_at;
     inputs->readings[inputs->position++] =
-        (struct dcon_reading){asked_at, data ? text_hash(data) : 0, chars};
+        (struct dcon_reading){asked_at, data ? text_hash(data) : 0, chars,
+                              dcon_reply_shape(&device->target, request->command).bare};
     if (!dcon_walk(device, steps, &inputs->cursor, &next))
         end_round(inputs);
     if (!inputs->complete)
@@ -63,25 +69,37 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
     return true;
 }
 
-struct dcon_traffic dcon_inputs_due(const struct dcon_inputs *inputs, nanos time)
+static struct dcon_traffic traffic_of(const struct dcon_reading *reading, struct dcon_traffic proof)
+{
+    return reading->bare ? (struct dcon_traffic){1 + proof.requests, reading->chars + proof.chars}
+                         : (struct dcon_traffic){1, reading->chars};
+}
+
+struct dcon_traffic dcon_inputs_due(const struct dcon_inputs *inputs, nanos time,
+                                    struct dcon_traffic proof)
 {
     struct dcon_traffic due = {0};
 
     for (size_t i = 0; i < inputs->traffic.requests; i++) {
         if (inputs->readings[i].asked_at + inputs->interval > time)
             continue;
-        due.requests++;
-        due.chars += inputs->readings[i].chars;
+
+        struct dcon_traffic one = traffic_of(&inputs->readings[i], proof);
+
+        due.requests += one.requests;
+        due.chars += one.chars;
     }
     return due;
 }
 
-struct dcon_traffic dcon_inputs_longest(const struct dcon_inputs *inputs)
+struct dcon_traffic dcon_inputs_longest(const struct dcon_inputs *inputs, struct dcon_traffic proof)
 {
     struct dcon_traffic longest = {1, 0};
 
-    for (size_t i = 0; i < inputs->traffic.requests; i++)
-        if (inputs->readings[i].chars > longest.chars)
-            longest.chars = inputs->readings[i].chars;
+    for (size_t i = 0; i < inputs->traffic.requests; i++) {
+        struct dcon_traffic one = traffic_of(&inputs->readings[i], proof);
+
+        longest = one.chars > longest.chars ? one : longest;
+    }
     return longest;
 }

@@ -23,6 +23,7 @@ struct dcon_inputs {
         nanos asked_at;
         uint64_t answer; /* its hash */
         size_t chars;    /* both ways */
+        bool bare;       /* its reply carries no address */
     } readings[DCON_MOST_POLLS];
 
     struct dcon_traffic traffic; /* of the last whole one, with any checksums */
@@ -41,8 +42,13 @@ bool dcon_inputs_take(struct dcon_inputs *inputs, struct dcon_device *device,
                       const struct dcon_request *request, const char *data, nanos asked_at,
                       size_t chars);
 
-/* The requests that are due by TIME, and the longest of all. The round must be complete. */
-struct dcon_traffic dcon_inputs_due(const struct dcon_inputs *inputs, nanos time);
-struct dcon_traffic dcon_inputs_longest(const struct dcon_inputs *inputs);
+/*
+ * The requests that are due by TIME, and the longest of all. The round must be complete. PROOF is
+ * added for each reply without an address.
+ */
+struct dcon_traffic dcon_inputs_due(const struct dcon_inputs *inputs, nanos time,
+                                    struct dcon_traffic proof);
+struct dcon_traffic dcon_inputs_longest(const struct dcon_inputs *inputs,
+                                        struct dcon_traffic proof);
 
 #endif

@@ -8,18 +8,23 @@ enum {
 };
 
 /*
- * After the mean of the first few, it rises only in small steps. A stall of ours, or a module that
- * is late for a while, must not pass for the line's healthy pace.
+ * It falls faster than it rises, since a stall of ours, or a module that is late for a while, must
+ * not pass for the line's healthy pace. The first few samples move it furthest.
  */
 void dcon_pace_note(struct dcon_pace *pace, unsigned address, nanos delay)
 {
     nanos *usual = &pace->delays[address];
+    uint8_t *samples = &pace->samples[address];
     nanos change = later(delay, 1) - *usual;
 
-    if (pace->samples[address] < FIRST_SAMPLES)
-        *usual += change / ++pace->samples[address];
+    if (*samples == 0)
+        *usual += change;
+    else if (*samples < FIRST_SAMPLES)
+        *usual += change < 0 ? change * 3 / 4 : earlier(change / 2, MS(1));
     else
         *usual += clamp(change, -*usual / 8, *usual / 256 + US(5));
+    if (*samples < FIRST_SAMPLES)
+        ++*samples;
     pace->slowest = later(*usual, pace->slowest - pace->slowest / 64);
 }
 

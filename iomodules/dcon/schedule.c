@@ -150,10 +150,13 @@ static nanos repeat_time(const struct contest *contest, struct dcon_slack slack,
     nanos from =
         earlier(module->retries.ready_at, slack.polls_by - contest->schedule->scan.longest);
     bool is_last = module->retries.tries >= DCON_QUICK_TRIES;
+    nanos ends_at = contest->now + contest->schedule->scan.longest +
+                    dcon_pace_brief(contest->pace, module->device.target.address,
+                                    MS(contest->conf->timeout_ms));
 
     if (from > contest->now)
         return from;
-    if (contest->now > (is_last ? slack.polls_by : slack.repeats_by) &&
+    if (ends_at > (is_last ? slack.polls_by : slack.repeats_by) &&
         dcon_pace_is_hurried(contest->pace, module, contest->schedule->input_life, contest->now))
         return module->retries.missed_at;
     return queued_at;

@@ -125,3 +125,33 @@ Test(rack_input_age, so_does_every_quantity_in_every_format_and_with_either_firm
         MUST(vrack_word(1, 0) == 0 && !vrack_has_fault());
     }
 }
+
+static void leave_range_before_the_flags(void *context, const char *request, nanos end)
+{
+    static bool polled;
+
+    (void)context;
+    (void)end;
+    if (polled && strcmp(request, "$0AB") == 0)
+        MODULE(1)->wire[0] = SIM_WIRE_UNDER;
+    polled = strcmp(request, "#0A") == 0;
+}
+
+static void never_reads_the_top(void)
+{
+    MUST(!vrack_ready() || vrack_word(1, 0) != 10000);
+}
+
+/* A flag beside a reading within the range means a broken wire, unless it is newer than that. */
+Test(rack_input_age, a_channel_that_falls_below_its_range_amid_the_first_poll_never_reads_the_top)
+{
+    vrack_build(.keys = LOCAL, .baud = 9600,
+                SLOTS("i-87019R w/ CJC|diagnosis = false; range = 0x08;"));
+    vrack_run(MS(3000));
+    vrack_offer();
+    vrack_run(MS(100));
+    vrack.line.on_request = leave_range_before_the_flags;
+    vrack.watch = never_reads_the_top;
+    vrack_run(MS(3000));
+    cr_assert(vrack_ready() && vrack_word(1, 0) == -10000);
+}

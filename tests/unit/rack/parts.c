@@ -6,6 +6,7 @@
 #include "base/text.h"
 #include "iomodules/dcon/commands.h"
 #include "iomodules/dcon/listener.h"
+#include "iomodules/dcon/pace.h"
 #include "iomodules/dcon/presence.h"
 
 /* A letter for each event: named, wrong name, doubted, missed. */
@@ -90,5 +91,20 @@ Test(rack_parts, only_a_whole_request_that_is_not_our_echo_is_another_hosts)
         for (const char *at = rows[i].heard; *at; at++)
             foreign += dcon_listen(&listener, &conf, (uint8_t)*at, true, MS(1), &address);
         cr_assert_eq(foreign, rows[i].foreign, "row %zu", i);
+    }
+}
+
+/* An input's life follows from the pace, so a pace that is too slow would let old ones pass (B5).
+ */
+Test(rack_parts, late_replies_just_after_a_start_do_not_pass_for_the_usual_pace)
+{
+    static const nanos rows[][6] = {{90, 2, 2, 2, 2, 2}, {2, 90, 2, 90, 2, 2}, {2, 2, 2, 2, 2, 90}};
+
+    for (size_t row = 0; row < COUNT(rows); row++) {
+        static struct dcon_pace pace;
+
+        for (size_t i = 0; i < COUNT(rows[0]); i++)
+            dcon_pace_note(&pace, (unsigned)row, MS(rows[row][i]));
+        cr_assert(dcon_pace_delay(&pace, (unsigned)row) <= MS(3), "row %zu", row);
     }
 }
