@@ -344,6 +344,14 @@ static enum dcon_outcome take_work(const struct dcon_errand *errand, struct dcon
     return answer->outcome;
 }
 
+/* A spare has the same name, so that must do only for a module that cannot tell of a power-up. */
+static bool vouches(const struct dcon_errand *errand)
+{
+    return dcon_tells_of_resets(&errand->module->device)
+               ? errand->request.command == DCON_READ_RESET
+               : errand->asker == DCON_FOR_IDENTITY;
+}
+
 enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon_answer answer)
 {
     struct dcon_module *module = errand->module;
@@ -360,7 +368,7 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
         take_work(errand, &answer);
     /* Any module in its place would acknowledge a blind write. */
     if (answer.outcome == DCON_ANSWERED && errand->asker != DCON_FOR_RELEASE)
-        module->retries.heard_at = answer.now;
+        dcon_module_heard(module, vouches(errand), answer.now);
     if (answer.outcome != DCON_REFUSED)
         dcon_module_wait(module, dcon_deaf_time(dcon_model(module), errand->request.command),
                          answer.now);

@@ -19,8 +19,9 @@ enum dcon_aim dcon_module_aim(const struct dcon_module *module, nanos now)
         return has_safe ? DCON_SAFE : setup->unsettled ? DCON_LEAVE : DCON_RETAIN;
     if (!dcon_is_at_work(module) || (dcon_module_follows(module) && now < module->hold_until))
         return DCON_LEAVE;
-    return has_safe && setup->stage > DCON_LEARN && dcon_setup_fits_outputs(setup) ? DCON_WITHDRAW
-                                                                                   : DCON_LEAVE;
+    return has_safe && setup->certainty == DCON_SETTINGS_FOUND && dcon_setup_fits_outputs(setup)
+               ? DCON_WITHDRAW
+               : DCON_LEAVE;
 }
 
 bool dcon_module_owes_outputs(const struct dcon_module *module)
@@ -39,6 +40,11 @@ bool dcon_module_may_be_unsafe(const struct dcon_module *module)
 {
     return module->outputs.masters && module->setup.guard.watchdog != DCON_WATCHDOG_OFF &&
            model_guards_itself(dcon_model(module)) && has_safe_values(&module->setup.settings);
+}
+
+bool dcon_module_may_be_swapped(const struct dcon_module *module, nanos now)
+{
+    return now >= module->same_until + DCON_SWAP_TIME;
 }
 
 bool dcon_module_may_be_gone(const struct dcon_module *module)

@@ -31,6 +31,9 @@ nanos dcon_module_good_until(const struct dcon_module *module, nanos life);
 /* When it is to be shown as faulty, unless it answers first. */
 nanos dcon_module_overdue_at(const struct dcon_module *module, nanos life);
 
+/* It has gone unheard for long enough, and has not shown since that it is the same module. */
+bool dcon_module_may_be_swapped(const struct dcon_module *module, nanos now);
+
 /* It is away, and may as well be pulled out. One that refuses its name is known to be there. */
 bool dcon_module_may_be_gone(const struct dcon_module *module);
 

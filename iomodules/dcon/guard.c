@@ -191,6 +191,11 @@ bool dcon_guard_has_more(const struct dcon_guard *guard)
     return false;
 }
 
+bool dcon_guard_trusts_store(const struct dcon_guard *guard)
+{
+    return guard->safe.known & ~guard->safe_read;
+}
+
 static bool drive_there(const struct dcon_guard *guard, struct dcon_request *request)
 {
     return drive(guard, request->value, request);

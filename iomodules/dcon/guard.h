@@ -82,6 +82,9 @@ bool dcon_guard_is_secure(const struct dcon_guard *guard);
 /* After DCON_GUARD_ARM: whether a value has been left out, as its terminals were not confirmed. */
 bool dcon_guard_has_more(const struct dcon_guard *guard);
 
+/* After DCON_GUARD_ARM: whether a safe value is known only from having been stored. */
+bool dcon_guard_trusts_store(const struct dcon_guard *guard);
+
 /* DATA answers DCON_READ_STATUS. */
 bool dcon_shows_trip(const char *data);
 

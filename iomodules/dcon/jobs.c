@@ -38,7 +38,10 @@ static void offer_writes(const struct dcon_module *module, nanos now, nanos read
         ready_at[DCON_JOB_OUTPUT] = now;
 }
 
-/* Its terminals may hold values that no one wants any more, so polls must not slow it down. */
+/*
+ * Its terminals may hold values that no one wants any more, so polls must not slow it down. If
+ * those are known to be a master's, it does not go to the end of the queue for each step either.
+ */
 static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
 {
     const struct dcon_setup *setup = &module->setup;
@@ -46,8 +49,10 @@ static void offer_setup(const struct dcon_module *module, nanos ready_at[DCON_JO
     bool urgent = dcon_model(module)->outputs > 0 &&
                   ((unsecured && setup->stage <= DCON_SECURE) ||
                    (setup->guard.unheld && !has_safe_values(&setup->settings)));
+    bool keeps_place = module->outputs.masters && setup->stage <= DCON_LEARN;
 
-    ready_at[urgent ? DCON_JOB_OUTPUT : DCON_JOB_SETUP] = setup->ready_at;
+    ready_at[urgent ? DCON_JOB_OUTPUT : DCON_JOB_SETUP] =
+        keeps_place ? module->since : setup->ready_at;
 }
 
 static void offer_running(const struct dcon_module *module, nanos ready_at[DCON_JOBS])
@@ -251,7 +256,7 @@ static bool ask_outputs(struct dcon_errand *errand, nanos now)
     bool changes = errand->job == DCON_JOB_OUTPUT || dcon_outputs_owed(outputs);
 
     /* On a slow line a module may have been swapped between two of its turns. */
-    if (changes && now > module->retries.heard_at + DCON_SWAP_TIME) {
+    if (changes && dcon_module_may_be_swapped(module, now)) {
         ask_if_swapped(errand);
     } else if (errand->job == DCON_JOB_REPAIR) {
         dcon_outputs_repair(outputs, &module->device, &errand->request);

@@ -201,13 +201,13 @@ static bool lacks_room(const struct dcon_line *line, const struct dcon_errand *e
            end_of(line, errand, now) > slack.polls_by;
 }
 
-/* If a fresh scan leaves no room for both a store and the proofs, it waits once for their end. */
+/* If a fresh scan leaves no room for both a store and the proofs, it waits for their end. */
 static bool awaits_calm(struct dcon_line *line, const struct dcon_errand *errand,
                         struct dcon_slack slack, nanos now)
 {
-    return errand->asker == DCON_FOR_SETUP && dcon_effect(errand->request.command) == DCON_STORES &&
+    return errand->asker == DCON_FOR_SETUP && dcon_writes_eeprom(errand->request.command) &&
            slack.proofs && end_of(line, errand, now) > slack.repeats_by &&
-           dcon_module_postpone_store(errand->module, line->late.bare_until);
+           dcon_module_postpone_store(errand->module, line->late.bare_until, now);
 }
 
 /* Makes ERRAND what is to be sent now, which may be a poll in its place. False if there is none. */
@@ -380,16 +380,23 @@ static nanos take_turn(struct dcon_line *line, struct field_turn *turn)
     return send_next(line, turn);
 }
 
-/* A trip that follows is put down to the pause, in the log. */
+/*
+ * A trip that follows is put down to the pause, in the log. No master has fetched a diagnosis
+ * meanwhile, so one that was being shown gets its time again.
+ */
 static void note_pause(struct dcon_line *line, nanos now)
 {
     nanos pause = now - line->turned_at;
 
     line->turned_at = now;
-    if (pause <= LONGEST_TURN_GAP || !line->feed.allowed)
+    if (pause <= LONGEST_TURN_GAP)
         return;
-    for (struct dcon_module *module = line->first; module; module = module->next)
-        module->status.pause = later(module->status.pause, pause);
+    for (struct dcon_module *module = line->first; module; module = module->next) {
+        if (line->feed.allowed)
+            module->status.pause = later(module->status.pause, pause);
+        if (module->status.report.disturbed)
+            dcon_status_alarm(&module->status, now);
+    }
 }
 
 nanos dcon_line_turn(struct dcon_line *line, struct field_turn *turn)

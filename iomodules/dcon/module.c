@@ -10,6 +10,9 @@
 #define HOLD_TIME MS(1000)
 /* A module that was never lost must not have its outputs dropped by a slow set-up. */
 #define DOUBT_HOLD_TIME MS(5000)
+/* Stores wait for a calm line, but B7 limits how long a station may stay in Stat_Diag for that. */
+#define MOST_PUT_OFF MS(9000)
+#define MOST_PUT_OFF_AT_START MS(4000)
 
 static void begin(struct dcon_module *module, enum dcon_activity activity, nanos now)
 {
@@ -27,12 +30,19 @@ static void begin_setup(struct dcon_module *module, nanos now)
     begin(module, DCON_SETTING_UP, now);
 }
 
-/* Another module may have taken its place, so it starts with its name. */
+/* It starts with its name, as another module may have taken its place. */
 static void start_over(struct dcon_module *module, nanos now)
 {
     begin_setup(module, now);
     dcon_device_probe_again(&module->device);
     module->presence = dcon_presence_after(module->presence, DCON_DOUBTED, module->conf->retries);
+}
+
+/* The same after a time in which it has not been watched, so that its settings may be another's. */
+static void start_unwatched(struct dcon_module *module, nanos now)
+{
+    dcon_setup_unwatched(&module->setup);
+    start_over(module, now);
 }
 
 void dcon_module_publish(struct dcon_module *module)
@@ -178,6 +188,13 @@ static void suspect(struct dcon_module *module, enum dcon_urgency urgency, nanos
     module->device.commands |= module->counters_run;
 }
 
+/* Any other answer counts only if there has been no time for a swap since the last. */
+void dcon_module_heard(struct dcon_module *module, bool vouches, nanos now)
+{
+    if (vouches || !dcon_module_may_be_swapped(module, now))
+        module->same_until = now;
+}
+
 void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
 {
     if (time == 0 || now < module->deaf_until)
@@ -187,9 +204,12 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
 }
 
 /* The store may take what the terminals hold, so they are driven again after the wait. */
-bool dcon_module_postpone_store(struct dcon_module *module, nanos until)
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until, nanos now)
 {
-    if (!dcon_setup_postpone(&module->setup, until))
+    bool holds_station = module->status.report.state == MODULE_STARTING;
+
+    if (!dcon_setup_postpone(&module->setup, until,
+                             holds_station ? MOST_PUT_OFF_AT_START : MOST_PUT_OFF, now))
         return false;
     dcon_outputs_forget(&module->outputs);
     return true;
@@ -276,10 +296,9 @@ static bool was_silent(const struct dcon_module *module, nanos now)
 }
 
 /* On a busy line, it can go unheard for so long that a hand has changed the module meanwhile. */
-static void welcome_back(struct dcon_module *module, nanos now)
+static void welcome_back(struct dcon_module *module, unsigned misses, nanos now)
 {
-    const struct dcon_retries *retries = &module->retries;
-    bool long_gone = now > retries->heard_at + DCON_SWAP_TIME;
+    bool long_gone = dcon_module_may_be_swapped(module, now);
     bool tells = dcon_tells_of_resets(&module->device) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
@@ -289,6 +308,9 @@ static void welcome_back(struct dcon_module *module, nanos now)
         dcon_setup_away(&module->setup);
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped",
                 DOUBT_HOLD_TIME, now);
+    } else if (long_gone && misses > 0 && module->activity != DCON_RUNNING &&
+               module->setup.stage > DCON_IDENTIFY) {
+        start_unwatched(module, now);
     } else {
         suspect(module, long_gone && tells ? DCON_FIRST : DCON_URGENT, now);
     }
@@ -297,6 +319,7 @@ static void welcome_back(struct dcon_module *module, nanos now)
 void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now)
 {
     enum dcon_presence_state before = module->presence.state;
+    unsigned misses = module->presence.misses;
 
     module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
     if (before == DCON_PRESENT)
@@ -306,19 +329,24 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     else if (module->presence.state == DCON_LOST && before != DCON_LOST)
         lose(module, now);
     else if (module->presence.state == DCON_PRESENT && before != DCON_PRESENT)
-        welcome_back(module, now);
+        welcome_back(module, misses, now);
     if (event != DCON_HEARD)
         return;
     module->retries.tries = 0;
     module->retries.ready_at = now;
 }
 
-/* That it once had the command proves nothing, since a spare may have taken its place unseen. */
+/*
+ * That it once had the command proves nothing, since a spare may have taken its place unseen. If
+ * the command is the one that would tell of that, it is taken for a spare.
+ */
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
                          enum dcon_outcome outcome, const char *data, nanos now)
 {
     if (outcome != DCON_ANSWERED)
         module->device.support[request->command] = DCON_UNTRIED;
+    if (request->command == DCON_READ_RESET)
+        dcon_setup_away(&module->setup);
     dcon_status_failing(&module->status, request, outcome, data, now);
     stop_work(module, DCON_RESTING, dcon_module_releasable(module), now);
 }
@@ -337,11 +365,13 @@ static void begin_running(struct dcon_module *module, nanos now)
     dcon_inputs_restart(&module->inputs, &module->device,
                         configured_at ? later(now, settled_at) : now);
     dcon_checks_restart(&module->checks, dcon_model(module), now);
+    /* A loss of power amid the stores may have spoilt one that cannot be read back. */
+    if (dcon_guard_trusts_store(&module->setup.guard))
+        module->same_until = now - DCON_SWAP_TIME;
     module->device.commands |= module->counters_run;
     begin(module, DCON_RUNNING, now);
 }
 
-/* Nothing is asked of it while it waits, so another module may take its place unnoticed. */
 static void tick_setup(struct dcon_module *module, bool fed, nanos now)
 {
     bool waits = !fed && dcon_setup_needs_feeding(&module->setup);
@@ -350,7 +380,7 @@ static void tick_setup(struct dcon_module *module, bool fed, nanos now)
     if (module->setup.stage == DCON_READY)
         begin_running(module, now);
     else if (waited && !waits && now - module->since > DCON_SWAP_TIME)
-        start_over(module, now);
+        start_unwatched(module, now);
     else if (waits != waited)
         begin(module, waits ? DCON_AWAITING_FEED : DCON_SETTING_UP, now);
 }
@@ -444,7 +474,7 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))
-        start_over(module, now);
+        start_unwatched(module, now);
 }
 
 void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, nanos now)

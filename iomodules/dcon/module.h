@@ -67,7 +67,6 @@ struct dcon_retries {
     enum dcon_job repeats; /* the job that the next try is; DCON_JOB_RETRY for asking its name */
     struct dcon_request asked; /* the first request that has failed */
     nanos asked_at;
-    nanos heard_at;
     nanos failed_at; /* the first in the present run of misses */
     nanos missed_at; /* the last */
     nanos ready_at;  /* for the next try */
@@ -84,6 +83,7 @@ struct dcon_module {
     nanos hold_until; /* a master's values may stay through a set-up until then */
     nanos deaf_until; /* it is asked nothing before */
     nanos asked_at;   /* its last request */
+    nanos same_until; /* it is known not to have been swapped until then */
     nanos trips_at;   /* it is left unasked and unfed until then, to make it safe; otherwise 0 */
 
     struct dcon_device device;
@@ -129,11 +129,14 @@ void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, n
 
 void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now);
 
+/* It has answered. VOUCHES says that no module in its place would have answered so. */
+void dcon_module_heard(struct dcon_module *module, bool vouches, nanos now);
+
 /* It hears nothing for TIME, which may be 0. */
 void dcon_module_wait(struct dcon_module *module, nanos time, nanos now);
 
-/* Puts the next store of its set-up off until then. False if that has been done before. */
-bool dcon_module_postpone_store(struct dcon_module *module, nanos until);
+/* Puts the next store of its set-up off until then. False if that has waited long enough. */
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until, nanos now);
 
 /* It has not been fed for TIME. */
 void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);

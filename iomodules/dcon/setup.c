@@ -94,6 +94,7 @@ void dcon_setup_restart(struct dcon_setup *setup, nanos now)
     setup->guard.safe_read = setup->guard.power_on_read = 0;
     setup->guard.ramp_failed = false;
     setup->ready_at = now;
+    setup->put_off = 0;
     enter(setup, DCON_IDENTIFY);
 }
 
@@ -137,9 +138,15 @@ void dcon_setup_back(struct dcon_setup *setup, nanos now)
     setup->outlasted = now >= setup->clean_at;
 }
 
+void dcon_setup_unwatched(struct dcon_setup *setup)
+{
+    if (setup->certainty == DCON_SETTINGS_FOUND)
+        setup->certainty = DCON_STORES_COUNTED;
+}
+
 void dcon_setup_away(struct dcon_setup *setup)
 {
-    setup->same_module = false;
+    setup->certainty = DCON_MAY_BE_ANOTHER;
     memset(setup->guard.device->support, 0, sizeof(setup->guard.device->support));
 }
 
@@ -153,7 +160,7 @@ static void forget_module(struct dcon_setup *setup)
     if (family_of(guard->device)->forget)
         family_of(guard->device)->forget(guard->device);
     memset(setup->stores, 0, sizeof(setup->stores));
-    setup->same_module = true;
+    setup->certainty = DCON_STORES_COUNTED;
 }
 
 /* It may as well be a spare, which looks no different. */
@@ -250,11 +257,13 @@ static void note_stage_done(struct dcon_setup *setup, nanos now, struct text *wh
 {
     struct dcon_guard *guard = &setup->guard;
 
-    if (setup->stage == DCON_IDENTIFY && !setup->same_module)
+    if (setup->stage == DCON_IDENTIFY && setup->certainty == DCON_MAY_BE_ANOTHER)
         forget_module(setup);
-    if (setup->stage == DCON_LEARN)
+    if (setup->stage == DCON_LEARN) {
+        setup->certainty = DCON_SETTINGS_FOUND;
         guard->has_own_values = resolve(setup, why) && has_safe_values(&setup->settings) &&
                                 dcon_setup_fits_outputs(setup);
+    }
     if (setup->stage == DCON_SECURE && dcon_guard_is_secure(guard))
         setup->clean_at = earlier(setup->clean_at, now);
     setup->secured = setup->secured || setup->stage == DCON_SECURE;
@@ -303,12 +312,15 @@ enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,
     return DCON_SETUP_MOVES_ON;
 }
 
-bool dcon_setup_postpone(struct dcon_setup *setup, nanos until)
+bool dcon_setup_postpone(struct dcon_setup *setup, nanos until, nanos most, nanos now)
 {
-    if (setup->postponed)
+    nanos time = earlier(until - now, most - setup->put_off);
+
+    if (time <= 0)
         return false;
-    setup->ready_at = until;
-    return setup->postponed = true;
+    setup->ready_at = now + time;
+    setup->put_off += time;
+    return true;
 }
 
 void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *request, nanos now)
@@ -323,7 +335,6 @@ void dcon_setup_sent(struct dcon_setup *setup, const struct dcon_request *reques
         return;
     setup->stores[request->command][request->item]++;
     setup->stored = true;
-    setup->postponed = false;
     setup->last_store = DCON_ANSWERED;
     if (setup->stage != DCON_CONFIGURE)
         return;
@@ -342,8 +353,8 @@ static bool take_identity(struct dcon_setup *setup, const struct dcon_request *r
         text_add(&firmware, "%s", data ? data : "");
     } else if (data && *data == '1') {
         dcon_setup_powered_up(setup, now);
-    } else if (data) {
-        setup->same_module = true;
+    } else if (data && setup->certainty == DCON_MAY_BE_ANOTHER) {
+        setup->certainty = DCON_STORES_COUNTED;
     }
     setup->cursor.item++;
     return true;
@@ -375,7 +386,7 @@ void dcon_setup_failed(struct dcon_setup *setup, const struct dcon_request *requ
 {
     bool stores = dcon_effect(request->command) == DCON_STORES;
 
-    if (request->command == DCON_READ_RESET && !setup->same_module)
+    if (request->command == DCON_READ_RESET && setup->certainty == DCON_MAY_BE_ANOTHER)
         forget_module(setup);
     if (stores)
         setup->last_store = outcome;

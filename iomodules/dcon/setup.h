@@ -21,6 +21,13 @@ enum dcon_stage {
     DCON_READY
 };
 
+/* How much of what is known holds for the module that is there now. Each includes those before. */
+enum dcon_certainty {
+    DCON_MAY_BE_ANOTHER,
+    DCON_STORES_COUNTED, /* the counts of stores are its own */
+    DCON_SETTINGS_FOUND  /* and so are the settings that have been found */
+};
+
 struct dcon_setup {
     struct module_settings wanted;
     struct module_settings settings; /* in force; those unset are as the module has them */
@@ -31,7 +38,7 @@ struct dcon_setup {
     enum dcon_stage stage;
     struct dcon_cursor cursor;
     bool stored;         /* in this stage */
-    bool postponed;      /* its next store has been put off once */
+    nanos put_off;       /* for how long its stores have waited, in this set-up */
     nanos ready_at;      /* for its next request */
     nanos configured_at; /* the last store of a range or the like; 0 for none */
     nanos fresh_until;   /* it counts as just powered up */
@@ -40,7 +47,7 @@ struct dcon_setup {
     nanos clean_at; /* from then on it cannot hold the outputs of an earlier run */
     bool outlasted; /* it has been away until after that, or has powered up */
 
-    bool same_module; /* as the one that the stores below have gone to */
+    enum dcon_certainty certainty;
     uint8_t stores[DCON_COMMANDS][MAX_CHANNELS];
     enum dcon_outcome last_store;
 
@@ -76,6 +83,7 @@ void dcon_setup_store_power_on(struct dcon_setup *setup, nanos now);
 /* News of the module. It has powered up at some time after SINCE. */
 void dcon_setup_port_opened(struct dcon_setup *setup, nanos now);
 void dcon_setup_heard(struct dcon_setup *setup, nanos now); /* it has taken a request */
+void dcon_setup_unwatched(struct dcon_setup *setup);        /* it has not been asked for long */
 void dcon_setup_away(struct dcon_setup *setup);
 void dcon_setup_back(struct dcon_setup *setup, nanos now);
 void dcon_setup_powered_up(struct dcon_setup *setup, nanos since);
@@ -86,8 +94,8 @@ bool dcon_setup_needs_feeding(const struct dcon_setup *setup);
 /* Whether output values mean at the module what the settings in force take them to mean. */
 bool dcon_setup_fits_outputs(const struct dcon_setup *setup);
 
-/* Puts its next store off until then. False if that has been done before. */
-bool dcon_setup_postpone(struct dcon_setup *setup, nanos until);
+/* Puts its next store off until then, but all of a set-up's by MOST. False if that is used up. */
+bool dcon_setup_postpone(struct dcon_setup *setup, nanos until, nanos most, nanos now);
 
 /* Asking twice gives the same request, until it has been sent. */
 enum dcon_setup_next dcon_setup_next(struct dcon_setup *setup, nanos now,

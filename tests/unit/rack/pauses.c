@@ -156,3 +156,16 @@ Test(rack_pauses, a_lost_reply_after_a_pause_does_not_hold_up_the_feed)
     vrack_run(MS(1500));
     cr_assert_eq(MODULE(1)->counts.trips, 0);
 }
+
+Test(rack_pauses, a_diagnosis_is_not_used_up_by_a_pause)
+{
+    start("i-87064", "A5");
+    sim_trip(MODULE(1));
+    WITHIN(MS(2000), vrack_has_fault());
+    WITHIN(MS(100), MODULE(1)->digital_out == 0xA5);
+    vrack_run(MS(20));
+    pause_for(MS(600), 0);
+    vrack_run(MS(400));
+    cr_assert(vrack_has_fault());
+    WITHIN(MS(300), !vrack_has_fault());
+}

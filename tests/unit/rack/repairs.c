@@ -144,3 +144,18 @@ Test(rack_repairs, the_calls_at_modules_that_are_being_lost_leave_time_for_a_rep
         WITHIN(MS(2000), about(MODULE(1)->analog_out[0], 5));
     }
 }
+
+/* Rule 2. The eight writes take 15 ms each, and one exchange may be under way. */
+Test(rack_repairs, safe_values_do_not_wait_for_the_set_up_that_follows_a_repair)
+{
+    vrack_build(.keys = LOCAL, .baud = 9600, SLOTS("i-87028C"));
+    MODULE(1)->switches[SIM_RESET_STATUS] = false;
+    vrack_connect();
+    vrack_put(1, "03E8 03E8 03E8 03E8 03E8 03E8 03E8 03E8");
+    vrack_run(MS(3000));
+    sim_line_mishear(&vrack.line, "#0A0+04.000", "#0A0+00.000");
+    put_number(vrack.station->outputs, 2, false, 4000);
+    WITHIN(MS(3000), vrack_logged("has lost its outputs") == 1);
+    vrack_control(0x02);
+    WITHIN(MS(180), about(MODULE(1)->analog_out[7], 0));
+}

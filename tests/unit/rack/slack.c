@@ -11,7 +11,7 @@ static void watched_slot_is_good(void)
 {
     const uint8_t *blocks = vrack_diag().data + 6;
 
-    MUST((blocks[(blocks[0] & 0x3F) + 4] >> 2 * (watched - 1) & 3) == 0);
+    MUST((blocks[(blocks[0] & 0x3F) + 4 + (watched - 1) / 4] >> 2 * ((watched - 1) % 4) & 3) == 0);
 }
 
 static void watch_slot(unsigned slot)
@@ -147,7 +147,7 @@ Test(rack_slack, outputs_get_their_turn_while_each_reading_needs_a_proof)
 static void never_overdue(void)
 {
     change_inputs();
-    for (watched = 1; watched <= 4; watched++)
+    for (watched = 1; watched < changing; watched++)
         watched_slot_is_good();
 }
 
@@ -230,4 +230,54 @@ Test(rack_slack, a_command_that_a_firmware_lacks_does_not_count_towards_its_loss
     vrack.line.on_request = refuse_after_probe;
     vrack_connect();
     cr_assert(!vrack.line.on_request && vrack_logged("refuses") == 0);
+}
+
+static void lose_reply_to_release(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    if (strncmp(request, "~141", 4) != 0)
+        return;
+    MODULE(11)->faults.drop = 1;
+    vrack.line.on_request = NULL;
+}
+
+/* It writes the EEPROM, so it is waited for like a store. */
+Test(rack_slack, the_end_of_a_trip_waits_for_the_end_of_the_proofs_too)
+{
+    start_proofs(10, "i-87064");
+    vrack_put(11, "A5");
+    vrack.line.on_request = lose_reply_to_release;
+    vrack.watch = never_overdue;
+    sim_unplug(MODULE(10));
+    sim_trip(MODULE(11));
+    WITHIN(MS(8000), MODULE(11)->digital_out == 0xA5);
+    vrack_run(MS(1000));
+}
+
+static void second_station_is_good(void)
+{
+    vrack.station = &vrack.stations[1];
+    MUST(!vrack_has_fault());
+    vrack.station = &vrack.stations[0];
+}
+
+/* Without its counters, the first station shortens the scan, and so the life of every reading. */
+Test(rack_slack, a_project_that_shortens_the_scan_makes_no_other_station_overdue)
+{
+    for (nanos phase = 0; phase < MS(600); phase += MS(100)) {
+        struct plc_slave *slave = &vrack.stations[0].project.slave;
+
+        vrack_start(.keys = LOCAL, .baud = 9600, .twin = true,
+                    SLOTS("i-87053 w/ counter", "i-87053 w/ counter", "i-87053 w/ counter",
+                          "i-87053"));
+        vrack.station++;
+        vrack_connect();
+        vrack.station--;
+        vrack_run(MS(3000) + phase);
+        memset(slave->cfg, 0x11, slave->cfg_len = 3);
+        slave->output_len = 0;
+        vrack.watch = second_station_is_good;
+        vrack_connect();
+    }
 }

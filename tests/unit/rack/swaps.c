@@ -284,3 +284,97 @@ Test(rack_swaps, a_spare_with_an_older_firmware_comes_online_after_a_swap_that_w
         MUST(i / 2 == 0 ? module->digital_out == 0xCC : about(module->analog_out[0], 1.0));
     }
 }
+
+static unsigned watchdog_stores;
+
+static void count_watchdog_stores(void *context, const char *request, nanos end)
+{
+    (void)context;
+    (void)end;
+    watchdog_stores += strncmp(request, "~0A3", 4) == 0;
+}
+
+/* B8 counts for one module. The old one has used its three stores, and has had $AA5. */
+Test(rack_swaps, a_module_that_was_swapped_unseen_gets_stores_of_its_own)
+{
+    vrack_build(.keys = LOCAL, .port = "module_watchdog_ms = 3000;", SLOTS("i-87064"));
+    vrack.line.on_request = count_watchdog_stores;
+    vrack_offer();
+    while (watchdog_stores < 3) {
+        MODULE(1)->eeprom.watchdog_on = false;
+        vrack_run(MS(1));
+    }
+    vrack_connect();
+    vrack_run(MS(2000));
+    vrack.now += MS(2100);
+    sim_replace(MODULE(1), "i-87064");
+    MODULE(1)->switches[SIM_RESET_STATUS] = false;
+    vrack_connect();
+    vrack.station->outputs[0] = 0x5A;
+    WITHIN(MS(8000), MODULE(1)->digital_out == 0x5A && MODULE(1)->eeprom.watchdog_on);
+}
+
+static void cycle_power(void)
+{
+    sim_unplug(MODULE(1));
+    sim_plug(MODULE(1));
+}
+
+static void has_safe_value_when_driven(void)
+{
+    MUST(MODULE(1)->digital_out != 0x12345678 || MODULE(1)->eeprom.safe_bits == 5);
+}
+
+/* ~AA5S stores what the terminals hold, and this firmware cannot show what it has stored. */
+Test(rack_swaps, a_loss_of_power_just_before_a_store_is_found_before_the_module_is_driven)
+{
+    vrack_build(.keys = LOCAL, SLOTS("i-87041|safe = \"substitute\"; substitute = 5;"));
+    MODULE(1)->switches[SIM_WIDE_COMMANDS] = MODULE(1)->switches[SIM_DIRECT_STORE] = false;
+    at_request("~0A5S", 1, cycle_power);
+    put_number(vrack.station->outputs, 4, false, 0x12345678);
+    vrack.watch = has_safe_value_when_driven;
+    vrack_connect();
+    WITHIN(MS(5000), MODULE(1)->digital_out == 0x12345678);
+    cr_assert_eq(triggers_left, 0);
+}
+
+/* B3 gives this rack 4.5 s. */
+Test(rack_swaps, the_set_up_that_frees_a_masters_values_does_not_queue_up_for_each_step)
+{
+    struct vrack_plan plan = {.keys = LOCAL, .baud = 9600};
+
+    for (size_t i = 0; i < 28; i++)
+        plan.slots[i] = "i-87024";
+    vrack_make(&plan);
+    vrack_connect();
+    vrack.watch = change_outputs;
+    vrack_run(MS(6000));
+    at_request("#0A0", 1, cycle_power);
+    WITHIN(MS(15000), vrack_logged("has lost power") == 1);
+    WITHIN(MS(4500), about(MODULE(1)->analog_out[0], 0));
+}
+
+static void swap_unseen(void)
+{
+    vrack.now += MS(2100);
+    sim_replace(MODULE(1), "i-87024");
+}
+
+static void has_safe_voltage_when_driven(void)
+{
+    MUST(!about(MODULE(1)->analog_out[0], 7) || about(MODULE(1)->eeprom.safe[0], 2));
+}
+
+Test(rack_swaps, a_module_that_is_swapped_unseen_amid_its_set_up_is_not_driven_half_set_up)
+{
+    vrack_build(.keys = LOCAL, .port = "module_watchdog_ms = 3000;",
+                SLOTS("i-87024|safe = \"substitute\"; substitute = 2000;"));
+    put_number(vrack.station->outputs, 2, false, 7000);
+    at_request("~0A2", 3, swap_unseen);
+    vrack_offer();
+    WITHIN(MS(5000), triggers_left == 0);
+    vrack.watch = has_safe_voltage_when_driven;
+    vrack_offer();
+    vrack.station->exchanging = true;
+    WITHIN(MS(8000), about(MODULE(1)->analog_out[0], 7));
+}
