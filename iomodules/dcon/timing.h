@@ -15,7 +15,7 @@
 #define DCON_CONFIRM_GAP MS(1250)
 
 /* A module is reported this long before its inputs are too old, to be sure to be in time. */
-#define DCON_STALE_LEAD MS(20)
+#define DCON_STALE_LEAD MS(10)
 
 /* TRAFFIC includes any checksums. The module takes DELAY to start each reply. */
 nanos dcon_traffic_time(const struct dcon_conf *conf, struct dcon_traffic traffic, nanos delay);
