@@ -281,8 +281,10 @@ static void open_dealings(struct line *line, struct slot *slot)
         slot->dealings.was_sound = slot->health.standing == SOUND;
     slot->dealings.asked_at = exchange->out_at;
     slot->dealings.asks++;
-    if (may_be_swapped(slot))
+    if (may_be_swapped(slot)) {
         excuse(slot, TROUBLED, world.now);
+        stores_forget(slot);
+    }
     exchange->wasted = exchange->wasted || slot->health.standing == TROUBLED;
     exchange->unheard = is_mute(slot);
     if ((exchange->unheard && faults->drop != SIM_ALWAYS) || line->sim.cut ||
