@@ -302,6 +302,7 @@ static void welcome_back(struct dcon_module *module, unsigned misses, nanos now)
     bool tells = dcon_tells_of_resets(&module->device) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
+        module->search = (struct dcon_search){0};
         dcon_setup_back(&module->setup, now);
         begin_setup(module, now);
     } else if (long_gone && !tells && was_silent(module, now)) {

@@ -378,3 +378,16 @@ Test(rack_swaps, a_module_that_is_swapped_unseen_amid_its_set_up_is_not_driven_h
     vrack.station->exchanging = true;
     WITHIN(MS(8000), about(MODULE(1)->analog_out[0], 7));
 }
+
+/* The spare is there before the search first looks, so that address is never found empty. */
+Test(rack_swaps, a_fourth_spare_is_adopted_like_the_first)
+{
+    vrack_start(.keys = LOCAL, .port = "spare_address = 1;", SLOTS("i-87064"));
+    for (int spare = 0; spare < 4; spare++) {
+        sim_unplug(MODULE(1));
+        WITHIN(MS(2000), vrack_has_fault());
+        sim_replace(MODULE(1), "i-87064");
+        MODULE(1)->eeprom.address = 1;
+        WITHIN(MS(10000), !vrack_has_fault());
+    }
+}
