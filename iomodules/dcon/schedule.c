@@ -32,7 +32,7 @@ static const struct kind {
     [DCON_JOB_RETRY]   = {RETRY,    MS(20)},
     [DCON_JOB_SETUP]   = {SETUP,    MS(100)},
     [DCON_JOB_CONFIRM] = {RETRY,    NEVER},
-    [DCON_JOB_TRIP]    = {RETRY,    MS(20)},
+    [DCON_JOB_TRIP]    = {RETRY,    NEVER},
     [DCON_JOB_POLL]    = {ROUTINE,  NEVER},
     [DCON_JOB_CHECK]   = {ROUTINE,  MS(300)},
     [DCON_JOB_VISIT]   = {ROUTINE,  MS(300)},
@@ -70,7 +70,8 @@ static struct place place_of(const struct contest *contest, enum dcon_job job, n
     const struct kind *kind = &kinds[job];
     nanos waited = contest->now - ready_at;
     bool polls = job == DCON_JOB_POLL || job == DCON_JOB_RETRY;
-    nanos patience = job == DCON_JOB_CONFIRM ? schedule->confirm_patience : kind->patience;
+    bool confirms = job == DCON_JOB_CONFIRM || job == DCON_JOB_TRIP;
+    nanos patience = confirms ? schedule->confirm_patience : kind->patience;
     struct place place = {kind->rank, .time = ready_at};
 
     if (!polls && kind->rank <= SETUP &&
@@ -197,8 +198,9 @@ static struct dcon_traffic least_traffic(const struct dcon_module *module)
 /* An adapter's delay can make a poll take many times as long as its estimate. */
 static nanos poll_time(const struct dcon_module *module, const struct dcon_pace *pace)
 {
-    struct dcon_traffic traffic =
-        module->inputs.traffic.requests ? module->inputs.traffic : least_traffic(module);
+    struct dcon_traffic traffic = module->inputs.traffic.requests && !module->setup.unsettled
+                                      ? module->inputs.traffic
+                                      : least_traffic(module);
     nanos delay = dcon_pace_delay(pace, module->device.target.address);
 
     return dcon_traffic_time(module->conf, traffic, delay);

@@ -16,23 +16,29 @@ static const struct share {
     [DCON_JOB_OUTPUT]  = {4,  0},
     [DCON_JOB_RETRY]   = {4,  0},
     [DCON_JOB_SETUP]   = {3,  0},
-    [DCON_JOB_CONFIRM] = {14, 0},
-    [DCON_JOB_TRIP]    = {2,  5},
+    [DCON_JOB_CONFIRM] = {16, 0},
     [DCON_JOB_CHECK]   = {1,  8},
     [DCON_JOB_VISIT]   = {1,  50},
     [DCON_JOB_SEARCH]  = {1,  18},
 };
 /* clang-format on */
 
+/* An analog output is confirmed only if its module has not tripped, so the two share one queue. */
+static enum dcon_job queue_of(enum dcon_job kind)
+{
+    return kind == DCON_JOB_TRIP ? DCON_JOB_CONFIRM : kind;
+}
+
 nanos dcon_shares_turn(const struct dcon_shares *shares, enum dcon_job kind)
 {
     nanos saved = kind == DCON_JOB_OUTPUT ? SAVED_FOR_OUTPUTS / table[kind].weight : 0;
 
-    return later(shares->next_turn[kind], shares->turn - saved);
+    return later(shares->next_turn[queue_of(kind)], shares->turn - saved);
 }
 
 void dcon_shares_use_turn(struct dcon_shares *shares, enum dcon_job kind, nanos time)
 {
+    kind = queue_of(kind);
     if (!table[kind].weight)
         return;
 
