@@ -57,6 +57,27 @@ CASES = [
         "Slave_Diag: Ext_Diag, WD_On",
         {"diag.identifier": "1", "diag.channel": "3", "diag.error": "6"},
     ),
+    (
+        request(61, "80 01 01 0B D9 50 00 80 A1 07"),
+        "Set_Prm: Lock_Req, Check_Cfg_Mode, Diagnostic_Alarm, Pull_Plug_Alarm",
+        {"prm.alarm_mode": "7"},
+    ),
+    (
+        reply(60, "08 04 00 02 D9 50 05 82 00 00 04 81 43 A6 08 01 02 09 0D 05 00 00"),
+        "Slave_Diag: Ext_Diag, diagnostic alarm, slot 2, sequence 1, appears",
+        {"alarm.slot": "2", "alarm.data": "0d050000", "alarm.class": "0x05", "status.type": "2"},
+    ),
+    (
+        reply(60, "08 04 00 02 D9 52 05 81 00 00 01 04 03 01 F9"),
+        "Slave_Diag: Ext_Diag, pull alarm, slot 1, sequence 31",
+        {"alarm.type": "3", "alarm.specifier": "1", "status.data": "01"},
+    ),
+    (reply(60, "08 04 00 02 D9 50 04 03 01 F9"), "Slave_Diag: Ext_Diag", {"alarm.type": ""}),
+    (
+        request(51, "5C 02 01 09", 51),
+        "DP-V1 class 1: Alarm_Ack, diagnostic alarm, slot 2, sequence 1",
+        {"alarm.sequence": "1"},
+    ),
     (reply(60, "00 04 00 02 D9 50 00"), "Slave_Diag", {"damaged": "1"}),
     (
         request(51, "5E 01 20 F0", 51),
@@ -117,7 +138,7 @@ def test_no_length_of_any_service_upsets_it(tmp_path):
     frames = [
         reply(sap, byte * length, master_sap)
         for sap, master_sap in saps
-        for byte in ("00", "5E", "82", "FF")
+        for byte in ("00", "5C", "5E", "82", "FF")
         for length in range(12)
     ]
     found = dissect(tmp_path, [{"kind": "received", "bytes": frame} for frame in frames], [])

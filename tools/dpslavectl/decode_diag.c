@@ -9,7 +9,11 @@ enum {
     NUMBER = 0x3F,     /* the part of a header or channel byte below its two flags */
     DPV1_HEADER = 4,
     IS_STATUS = 0x80,
-    MODULE_STATUS = 0x82
+    STATUS_MESSAGE = 0x81,
+    MODULE_STATUS = 0x82,
+    DIAGNOSTIC_ALARM = 1,
+    PLUG_ALARM = 4,
+    ADD_ACK = 0x04
 };
 
 enum block_kind {
@@ -72,27 +76,64 @@ static void say_channel(struct unit *unit, const uint8_t *block)
              error);
 }
 
-static void say_status_or_alarm(struct unit *unit, const uint8_t *block, size_t len)
+const char *decode_alarm_name(uint8_t type)
 {
     static const char *const alarms[] = {NULL,   "diagnostic", "process", "pull",
                                          "plug", "status",     "update"};
+
+    return NAME_IN(alarms, type, "vendor's");
+}
+
+/* The four bytes that an S7 hands to OB 82. */
+static void say_diagnostic_data(struct unit *unit, const uint8_t *data)
+{
+    static const char *const classes[] = {[5] = "analog", [8] = "function", [15] = "digital"};
+    static const char *const faults[8] = {"module faulty", "internal fault",  "external fault",
+                                          "channel fault", "no supply",       NULL,
+                                          "no parameters", "wrong parameters"};
+    static const char *const more_faults[8] = {[1] = "communication fault"};
+
+    unit_say(unit, "%s module", NAME_IN(classes, data[1] & 0x0F, "other"));
+    unit_say_bits(unit, data[0], faults);
+    unit_say_bits(unit, data[2], more_faults);
+}
+
+static void say_status_or_alarm(struct unit *unit, const uint8_t *block, size_t len)
+{
     static const char *const specifiers[] = {"", " appears", " disappears",
                                              " disappears (slot still faulty)"};
+    static const char *const plugged[] = {"", "", "", " (wrong module)"};
 
     if (block[1] & IS_STATUS)
         unit_say(unit, "status of type %d", block[1] & ~IS_STATUS);
     else
-        unit_say(unit, "%s alarm", NAME_IN(alarms, block[1], "vendor's"));
-    text_add(&unit->words, " in slot %u%s", block[2], specifiers[block[3] & 3]);
+        unit_say(unit, "%s alarm", decode_alarm_name(block[1]));
+    text_add(&unit->words, " in slot %u%s", block[2],
+             (block[1] == PLUG_ALARM ? plugged : specifiers)[block[3] & 3]);
     say_bytes(unit, block + DPV1_HEADER, len - DPV1_HEADER);
+    if (block[1] & IS_STATUS)
+        return;
+    unit_say(unit, "sequence %d", block[3] >> 3);
+    if (block[3] & ADD_ACK)
+        unit_say(unit, "Add_Ack");
+    if (block[1] == DIAGNOSTIC_ALARM && len >= DPV1_HEADER + 4)
+        say_diagnostic_data(unit, block + DPV1_HEADER);
+}
+
+/* A monitor that starts late has not seen the Set_Prm, but a status block tells as much. */
+static bool looks_like_dpv1(const uint8_t *block, size_t len)
+{
+    return len > DPV1_HEADER && (block[1] == MODULE_STATUS || block[1] == STATUS_MESSAGE) &&
+           block[2] == 0;
 }
 
 /* Under DP-V1 these blocks have a form. Module status is sent in that form even without it. */
 static void say_device(struct unit *unit, const uint8_t *block, size_t len)
 {
-    if (len > DPV1_HEADER && block[1] == MODULE_STATUS && block[2] == 0) {
+    unit->has_status |= looks_like_dpv1(block, len);
+    if (looks_like_dpv1(block, len) && block[1] == MODULE_STATUS) {
         say_module_status(unit, block + DPV1_HEADER, len - DPV1_HEADER);
-    } else if (len >= DPV1_HEADER && *unit->dpv1) {
+    } else if (len >= DPV1_HEADER && (*unit->dpv1 || unit->has_status)) {
         say_status_or_alarm(unit, block, len);
     } else {
         unit_say(unit, "device");

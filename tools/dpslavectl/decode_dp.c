@@ -11,6 +11,7 @@ enum {
     PRM_STATUS_BYTES = 3,
     STATUS_DPV1 = 0x80,
     STATUS_WD_1MS = 0x04,
+    STATUS_ALARMS = 0xFC, /* in the second status byte */
     CONTROL_CLEAR = 0x02,
     CONTROL_RESERVED = 0xC1
 };
@@ -73,6 +74,19 @@ static void say_watchdog(struct unit *unit)
         unit_say(unit, "watchdog off");
 }
 
+static void say_alarm_enables(struct unit *unit, const uint8_t *status)
+{
+    static const char *const enables[8] = {"Check_Cfg_Mode",  NULL,
+                                           "update alarms",   "status alarms",
+                                           "vendor's alarms", "diagnostic alarms",
+                                           "process alarms",  "pull and plug alarms"};
+    static const char *const modes[8] = {"1 of each type", "2", "4", "8", "12", "16", "24", "32"};
+
+    unit_say_bits(unit, status[1], enables);
+    if (status[1] & STATUS_ALARMS)
+        unit_say(unit, "open alarms %s", modes[status[2] % COUNT(modes)]);
+}
+
 /* Only the GSD tells whether the user data open with status bytes, so they are shown as both. */
 void decode_set_prm(struct unit *unit)
 {
@@ -93,6 +107,8 @@ void decode_set_prm(struct unit *unit)
         unit_say(unit, "groups 0x%02X", unit->data[6]);
     unit_say_bits(unit, mode, requests);
     unit_say_bits(unit, first, status);
+    if (first & STATUS_DPV1)
+        say_alarm_enables(unit, unit->data + PRM_FIXED);
     unit_say_rest(unit, "user data", PRM_FIXED);
     if (mode & PRM_LOCK)
         *unit->dpv1 = first & STATUS_DPV1;

@@ -26,8 +26,8 @@ static void say_record(struct unit *unit)
 
 static void say_alarm_ack(struct unit *unit)
 {
-    unit_say(unit, "slot %u, type %u, sequence %d", unit->data[1], unit->data[2],
-             unit->data[3] >> 3);
+    unit_say(unit, "slot %u, type %u, sequence %d (%s alarm)", unit->data[1], unit->data[2],
+             unit->data[3] >> 3, decode_alarm_name(unit->data[2]));
 }
 
 static void say_initiate(struct unit *unit)

@@ -10,7 +10,8 @@ struct unit {
     const uint8_t *data;
     size_t len;
     bool request;
-    bool *dpv1; /* of the slave */
+    bool *dpv1;      /* of the slave */
+    bool has_status; /* a DP-V1 status block has come in this telegram */
     struct decoded *decoded;
     struct text words;
 };
@@ -32,6 +33,9 @@ unsigned unit_word(const struct unit *unit, size_t at);
 /* NAMES[INDEX], or FALLBACK where the table has none. */
 #define NAME_IN(names, index, fallback)                                                            \
     ((size_t)(index) < COUNT(names) && (names)[index] ? (names)[index] : (fallback))
+
+/* "diagnostic", "pull" and so on. */
+const char *decode_alarm_name(uint8_t type);
 
 void decode_data_exchange(struct unit *unit);
 void decode_set_slave_add(struct unit *unit);

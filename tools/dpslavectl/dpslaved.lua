@@ -22,6 +22,10 @@ local channel_errors = {
     "short circuit", "undervoltage", "overvoltage", "overload", "overtemperature", "line break",
     "above upper limit", "below lower limit", "error",
 }
+local alarm_types = { "diagnostic", "process", "pull", "plug", "status", "update" }
+local specifiers = { [0] = "none", "appears", "disappears", "disappears, slot still faulty" }
+local module_classes = { [5] = "analog", [8] = "function", [15] = "digital" }
+local alarm_modes = { [0] = "1 of each type", "2", "4", "8", "12", "16", "24", "32" }
 local functions = {
     [0x48] = "Idle", [0x51] = "Data_Transport", [0x56] = "Resource manager", [0x57] = "Initiate",
     [0x58] = "Abort", [0x5C] = "Alarm_Ack", [0x5E] = "Read", [0x5F] = "Write",
@@ -77,6 +81,15 @@ field("bytes", "diag.block", "Block")
 field("uint8", "diag.identifier", "Identifier", base.DEC, nil, 0x3F)
 field("uint8", "diag.channel", "Channel", base.DEC, nil, 0x3F)
 field("uint8", "diag.error", "Channel error", base.DEC, channel_errors, 0x1F)
+field("uint8", "prm.alarm_mode", "Open alarms", base.DEC, alarm_modes, 0x07)
+field("uint8", "status.type", "Status type", base.DEC, { "message", "module status" }, 0x7F)
+field("bytes", "status.data", "Status data")
+field("uint8", "alarm.type", "Alarm type", base.DEC, alarm_types)
+field("uint8", "alarm.slot", "Slot")
+field("uint8", "alarm.sequence", "Sequence number", base.DEC, nil, 0xF8)
+field("uint8", "alarm.specifier", "Specifier", base.DEC, specifiers, 0x03)
+field("bytes", "alarm.data", "Alarm data")
+field("uint8", "alarm.class", "Module class", base.HEX, module_classes, 0x0F)
 field("uint8", "dpv1.function", "Function", base.HEX, functions, 0x7F)
 field("uint8", "dpv1.slot", "Slot")
 field("uint8", "dpv1.index", "Index")
@@ -88,6 +101,15 @@ local control_flags = flags("control", { false, "Clear", "Unfreeze", "Freeze", "
 local prm_flags = flags("prm", {
     false, false, false, "WD_On", "Freeze_Req", "Sync_Req", "Unlock_Req", "Lock_Req",
 })
+local enable_flags = flags("prm", {
+    "Check_Cfg_Mode", false, "Update_Alarm", "Status_Alarm", "Vendor_Alarm", "Diagnostic_Alarm",
+    "Process_Alarm", "Pull_Plug_Alarm",
+})
+local fault_flags = flags("alarm", {
+    "Module_Faulty", "Internal", "External", "Channel_Fault", "No_Supply", false, "No_Parameters",
+    "Wrong_Parameters",
+})
+local more_fault_flags = flags("alarm", { false, "Communication_Fault" })
 local diag_flags = {
     flags("diag", {
         "Station_Non_Existent", "Station_Not_Ready", "Cfg_Fault", "Ext_Diag", "Not_Supported",
@@ -138,11 +160,48 @@ local function set_prm(data, tree, words)
     if data:len() > 7 then
         tree:add(f["prm.user"], data(7))
     end
+    if data:len() >= 10 and bits(data(7, 1), 7) == 1 then
+        add_flags(tree, data(8, 1), enable_flags, words)
+        tree:add(f["prm.alarm_mode"], data(9, 1))
+    end
 end
 
-local function diag_blocks(data, tree)
-    local CHANNEL, REVISION = 2, 3
-    local at = 6
+-- An alarm block and an Alarm_Ack have the same three bytes, in different orders.
+local function add_alarm(tree, type, slot, specifier)
+    tree:add(f["alarm.type"], type)
+    tree:add(f["alarm.slot"], slot)
+    tree:add(f["alarm.sequence"], specifier)
+    tree:add(f["alarm.specifier"], specifier)
+    return ("%s alarm, slot %d, sequence %d"):format(alarm_types[type:uint()] or "vendor's",
+        slot:uint(), bits(specifier, 3, 5))
+end
+
+local function alarm_block(block, tree, words)
+    local DIAGNOSTIC = 1
+    words[#words + 1] = add_alarm(tree, block(1, 1), block(2, 1), block(3, 1))
+    if block:len() > 4 then
+        tree:add(f["alarm.data"], block(4))
+    end
+    if block(1, 1):uint() == DIAGNOSTIC then
+        words[#words + 1] = specifiers[bits(block(3, 1), 0, 2)]
+        if block:len() >= 8 then
+            add_flags(tree, block(4, 1), fault_flags)
+            tree:add(f["alarm.class"], block(5, 1))
+            add_flags(tree, block(6, 1), more_fault_flags)
+        end
+    end
+end
+
+-- Only DP-V1 gives a device block a form, and a capture may lack the Set_Prm that enabled it. So a
+-- block counts as a status by its first bytes, and as an alarm if it is the last and follows one.
+local function is_status(block)
+    local MESSAGE, MODULES = 0x8100, 0x8200
+    return block:len() > 4 and (block(1, 2):uint() == MESSAGE or block(1, 2):uint() == MODULES)
+end
+
+local function diag_blocks(data, tree, words)
+    local DEVICE, CHANNEL, REVISION = 0, 2, 3
+    local at, has_status = 6, false
     while at < data:len() do
         local kind = bits(data(at, 1), 6, 2)
         local len = kind == CHANNEL and 3 or kind == REVISION and 1 or bits(data(at, 1), 0, 6)
@@ -154,6 +213,13 @@ local function diag_blocks(data, tree)
             block:add(f["diag.identifier"], data(at, 1))
             block:add(f["diag.channel"], data(at + 1, 1))
             block:add(f["diag.error"], data(at + 2, 1))
+        elseif kind == DEVICE and is_status(data(at, len)) then
+            has_status = true
+            block:add(f["status.type"], data(at + 1, 1))
+            block:add(f["status.data"], data(at + 4, len - 4))
+        elseif kind == DEVICE and has_status and len >= 4 and at + len == data:len()
+            and bits(data(at + 1, 1), 7) == 0 then
+            alarm_block(data(at, len), block, words)
         end
         at = at + len
     end
@@ -165,7 +231,7 @@ local function slave_diag(data, tree, words)
     end
     tree:add(f["diag.master"], data(3, 1))
     tree:add(f.ident, data(4, 2))
-    diag_blocks(data, tree)
+    diag_blocks(data, tree, words)
 end
 
 local function dpv1(data, tree, words)
@@ -177,6 +243,8 @@ local function dpv1(data, tree, words)
     elseif bits(data(0, 1), 7) == 1 then
         tree:add(f["dpv1.error"], data(2, 1))
         words[#words + 1] = record_errors[data(2, 1):uint()] or "vendor's error"
+    elseif name == "Alarm_Ack" then
+        words[#words + 1] = add_alarm(tree, data(2, 1), data(1, 1), data(3, 1))
     elseif name == "Read" or name == "Write" or name == "Data_Transport" then
         tree:add(f["dpv1.slot"], data(1, 1))
         tree:add(f["dpv1.index"], data(2, 1))

@@ -206,24 +206,50 @@ Test(ctl_decode, device_blocks_are_alarms_only_under_dpv1)
 {
     EXPECT("Slave_Diag", {READY "05 03 02 01 AA", READY_WORDS "device 03 02 01 AA", false});
     hear_sd2(ASK("3D") "80 01 01 00 D9 50 00 80 00 00");
-    EXPECT("Slave_Diag",
-           {READY "05 03 02 01 AA", READY_WORDS "pull alarm in slot 2 appears AA", false},
-           {READY "04 81 01 02", READY_WORDS "status of type 1 in slot 1 disappears", false});
+    EXPECT(
+        "Slave_Diag",
+        {READY "05 03 02 01 AA", READY_WORDS "pull alarm in slot 2 appears AA, sequence 0", false},
+        {READY "04 81 01 02", READY_WORDS "status of type 1 in slot 1 disappears", false});
+}
+
+Test(ctl_decode, alarms_behind_a_status_block_need_no_set_prm)
+{
+    EXPECT(
+        "Slave_Diag",
+        {READY "05 82 00 00 04 08 01 02 09 0D 05 00 00",
+         READY_WORDS "slot 2 faulty, diagnostic alarm in slot 2 appears 0D 05 00 00, sequence 1, "
+                     "analog module, module faulty, external fault, channel fault",
+         false},
+        {READY "05 81 00 00 00 08 01 01 FA 00 0F 00 00",
+         READY_WORDS "status of type 1 in slot 0 00, diagnostic alarm in slot 1 disappears 00 0F "
+                     "00 00, sequence 31, digital module",
+         false},
+        {READY "05 82 00 00 02 04 04 01 13",
+         READY_WORDS "slot 1 wrong module, plug alarm in slot 1 (wrong module), sequence 2",
+         false});
+}
+
+Test(ctl_decode, set_prm_names_the_alarms_that_it_enables)
+{
+    cr_assert(strstr(hear_sd2(ASK("3D") "80 01 01 00 D9 50 00 80 A1 07")->text,
+                     "Check_Cfg_Mode, diagnostic alarms, pull and plug alarms, open alarms 32"));
+    cr_assert_null(strstr(hear_sd2(ASK("3D") "80 01 01 00 D9 50 00 00 A1 07")->text, "alarms"));
 }
 
 Test(ctl_decode, dpv1_class_1)
 {
-    EXPECT("DP-V1 class 1", {MS1_ASK "5E 01 20 F0", "Read, slot 1, index 32, length 240", false},
-           {MS1_ASK, "poll", false},
-           {MS1_ANSWER "5E 01 20 02 12 34", "Read, slot 1, index 32, length 2, data 12 34", false},
-           {MS1_ASK "5F 00 FF 04 08 00 FD E8",
-            "Write, slot 0, index 255, length 4, I&M0, data 08 00 FD E8", false},
-           {MS1_ANSWER "DE 80 B0 00", "Read failed: invalid index (80 B0 00)", true},
-           {MS1_ANSWER "DF 80 B9 00", "Write failed: invalid type (80 B9 00)", true},
-           {MS1_ANSWER "DF 80 C3 00", "Write failed: resource unavailable (80 C3 00)", true},
-           {"85 82 6C 32 33 5C 02 03 19", "Alarm_Ack, slot 2, type 3, sequence 3", false},
-           {MS1_ASK "5E 01", "Read, too short, data 5E 01", true},
-           {MS1_ASK "42", "unknown function 42", false});
+    EXPECT(
+        "DP-V1 class 1", {MS1_ASK "5E 01 20 F0", "Read, slot 1, index 32, length 240", false},
+        {MS1_ASK, "poll", false},
+        {MS1_ANSWER "5E 01 20 02 12 34", "Read, slot 1, index 32, length 2, data 12 34", false},
+        {MS1_ASK "5F 00 FF 04 08 00 FD E8",
+         "Write, slot 0, index 255, length 4, I&M0, data 08 00 FD E8", false},
+        {MS1_ANSWER "DE 80 B0 00", "Read failed: invalid index (80 B0 00)", true},
+        {MS1_ANSWER "DF 80 B9 00", "Write failed: invalid type (80 B9 00)", true},
+        {MS1_ANSWER "DF 80 C3 00", "Write failed: resource unavailable (80 C3 00)", true},
+        {"85 82 6C 32 33 5C 02 03 19", "Alarm_Ack, slot 2, type 3, sequence 3 (pull alarm)", false},
+        {MS1_ASK "5E 01", "Read, too short, data 5E 01", true},
+        {MS1_ASK "42", "unknown function 42", false});
 }
 
 Test(ctl_decode, dpv1_class_2)
