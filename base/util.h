@@ -52,8 +52,12 @@ static inline void put_number(uint8_t *bytes, size_t len, bool little_endian, ui
 static inline uint8_t byte_sum(const uint8_t *bytes, size_t len)
 {
     unsigned sum = 0;
+    size_t i = 0;
 
-    for (size_t i = 0; i < len; i++)
+    /* Four at a time, since every request and every reply on the bus is summed. */
+    for (; i + 4 <= len; i += 4)
+        sum += (unsigned)bytes[i] + bytes[i + 1] + bytes[i + 2] + bytes[i + 3];
+    for (; i < len; i++)
         sum += bytes[i];
     return (uint8_t)sum;
 }
