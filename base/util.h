@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
@@ -60,6 +61,11 @@ static inline uint8_t byte_sum(const uint8_t *bytes, size_t len)
     for (; i < len; i++)
         sum += bytes[i];
     return (uint8_t)sum;
+}
+
+static inline bool all_zero(const uint8_t *bytes, size_t len)
+{
+    return len == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, len - 1) == 0);
 }
 
 /* A value and what people call it. Lists of these end with a NULL name. */

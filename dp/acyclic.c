@@ -6,7 +6,6 @@
 enum {
     PDU_HEADER = 4, /* function, slot, index, length */
     ERROR_DECODE = 0x80,
-    MIN_SEND_TIMEOUT = 10, /* in 10 ms */
     /* Initiate: where the request's and the reply's address parts start. */
     REQUEST_ADDRESSES = 12,
     REPLY_ADDRESSES = 8,
@@ -50,6 +49,21 @@ static void prepare(struct dp_channel *channel, const uint8_t *pdu, size_t len)
     memcpy(channel->pdu, pdu, len);
     channel->len = len;
     channel->state = DP_CHANNEL_READY;
+}
+
+bool dp_ms1_takes_alarm_ack(const struct dp_acyclic *acyclic, const struct fdl_frame *request)
+{
+    const struct dp_channel *ms1 = &acyclic->channels[0];
+
+    return request->dsap == DP_SAP_MS1 && request->ssap == DP_SAP_MS1 &&
+           request->sa == ms1->master &&
+           (ms1->state == DP_CHANNEL_OPEN || ms1->state == DP_CHANNEL_READY) &&
+           request->len == PDU_HEADER && request->data[0] == DP_ALARM_ACK;
+}
+
+void dp_ms1_confirm(struct dp_acyclic *acyclic, const uint8_t *alarm_ack)
+{
+    prepare(&acyclic->channels[0], alarm_ack, PDU_HEADER);
 }
 
 static void prepare_error(struct dp_channel *channel, uint8_t function, enum dp_error error)
@@ -188,12 +202,20 @@ static void prepare_initiate_reply(struct dp_channel *channel, const uint8_t *pd
     channel->len += source_len + destination_len;
 }
 
-static void initiate(struct dp_channel *channel, const uint8_t *pdu, size_t len)
+/* In 10 ms, as the VPC3+ has it. At 9.6 kbit/s one full telegram alone takes 0.29 s. */
+static uint16_t least_send_timeout(const struct dp_acyclic *acyclic)
+{
+    unsigned baud = acyclic->rate && *acyclic->rate ? (*acyclic->rate)->baud : 0;
+
+    return baud <= 187500 ? 400 : baud <= 500000 ? 200 : 100;
+}
+
+static void initiate(struct dp_channel *channel, const uint8_t *pdu, size_t len, uint16_t least)
 {
     bool whole = len >= REQUEST_ADDRESSES + ADDRESS_HEADER;
     uint32_t timeout = whole ? get_number(pdu + 4, 2, false) : 0;
 
-    channel->timeout = MS(10) * later(timeout, MIN_SEND_TIMEOUT);
+    channel->timeout = MS(10) * later(timeout, least);
     if (!whole)
         prepare_abort(channel, ABORT_BAD_REQUEST);
     else
@@ -214,13 +236,13 @@ static struct fdl_answer manage_resources(struct dp_acyclic *acyclic,
             continue;
         open_channel(channel, request->sa);
         channel->heard_at = now;
-        initiate(channel, request->data, request->len);
+        initiate(channel, request->data, request->len, least_send_timeout(acyclic));
         report(&acyclic->reporter, EVENT_CLASS2_CONNECTION, NO_SLOT,
                "class 2 master %u has connected, on SAP %u", request->sa,
                DP_SAP_FIRST_CONNECTION - i);
-        memcpy(acyclic->rm_pdu,
-               (uint8_t[]){DP_RM, (uint8_t)(DP_SAP_FIRST_CONNECTION - i), 0, MIN_SEND_TIMEOUT},
-               sizeof(acyclic->rm_pdu));
+        acyclic->rm_pdu[0] = DP_RM;
+        acyclic->rm_pdu[1] = (uint8_t)(DP_SAP_FIRST_CONNECTION - i);
+        put_number(acyclic->rm_pdu + 2, 2, false, least_send_timeout(acyclic));
         return (struct fdl_answer){FDL_DL, acyclic->rm_pdu, sizeof(acyclic->rm_pdu)};
     }
     return not_open;

@@ -10,6 +10,7 @@
 #include "base/event.h"
 #include "base/nanos.h"
 #include "fdl/responder.h"
+#include "fdl/timing.h"
 
 enum {
     DP_SAP_RESOURCE_MANAGER = 49,
@@ -28,6 +29,7 @@ enum dp_function {
     DP_RM = 0x56,
     DP_INITIATE = 0x57,
     DP_ABORT = 0x58,
+    DP_ALARM_ACK = 0x5C,
     DP_READ = 0x5E,
     DP_WRITE = 0x5F,
     DP_FAILED = 0x80, /* added to the function in an error reply */
@@ -89,6 +91,7 @@ struct dp_channel {
 struct dp_acyclic {
     struct dp_jobs *jobs; /* NULL for a station without DP-V1 */
     struct reporter reporter;
+    const struct fdl_rate *const *rate; /* where the bus keeps its present one; may be NULL */
     struct dp_channel channels[DP_CHANNELS];
     uint8_t rm_pdu[4];
 };
@@ -98,6 +101,10 @@ void dp_jobs_init(struct dp_jobs *jobs);
 /* MS1 is open while the owner that enabled DP-V1 is in data exchange. */
 void dp_ms1_open(struct dp_acyclic *acyclic, uint8_t master);
 void dp_ms1_close(struct dp_acyclic *acyclic);
+
+/* Whether REQUEST is an Alarm_Ack that MS1 can take now. If it is right, the caller confirms it. */
+bool dp_ms1_takes_alarm_ack(const struct dp_acyclic *acyclic, const struct fdl_frame *request);
+void dp_ms1_confirm(struct dp_acyclic *acyclic, const uint8_t *alarm_ack);
 
 /* Answers an SRD to any SAP below 55; with RS if that is not open to the sender. */
 struct fdl_answer dp_acyclic_serve(struct dp_acyclic *acyclic, const struct fdl_frame *request,

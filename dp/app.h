@@ -13,7 +13,11 @@ enum {
     DP_MAX_DATA = 244,
     DP_MAX_USER_PRM = 237,
     DP_MAX_EXT_DIAG = 238,
-    DP_STATUS_BYTES = 3, /* the DP-V1 status bytes, which open the user parameters */
+    DP_STATUS_BYTES = 3,   /* the DP-V1 status bytes, which open the user parameters */
+    DP_DPV1_ENABLE = 0x80, /* in the first of them */
+    DP_ALARM_HEADER = 4,
+    DP_MAX_ALARM_DATA = 4,
+    DP_MAX_ALARM = DP_ALARM_HEADER + DP_MAX_ALARM_DATA,
 };
 
 /* Why a Set_Prm or Chk_Cfg was refused: what was expected, and what came. */
@@ -30,6 +34,36 @@ struct dp_diag {
     bool overflow;   /* Ext_Diag_Overflow */
     size_t len;
     uint8_t blocks[DP_MAX_EXT_DIAG];
+};
+
+/* What a master has turned on in its Set_Prm. The alarms need DP-V1. */
+struct dp_enables {
+    bool dpv1, diagnosis, pull_plug;
+};
+
+static inline bool dp_enables_alarms(struct dp_enables enables)
+{
+    return enables.diagnosis || enables.pull_plug;
+}
+
+enum dp_alarm_type {
+    DP_ALARM_DIAGNOSIS = 1,
+    DP_ALARM_PULL = 3,
+    DP_ALARM_PLUG = 4
+};
+
+enum dp_alarm_specifier {
+    DP_ALARM_COMES = 1,
+    DP_ALARM_GOES,
+    DP_ALARM_GOES_BUT_FAULTY
+};
+
+struct dp_alarm {
+    enum dp_alarm_type type;
+    enum dp_alarm_specifier specifier;
+    uint8_t slot; /* from 1 */
+    size_t len;
+    uint8_t data[DP_MAX_ALARM_DATA];
 };
 
 /* For a station that learns who it is while running. */
@@ -79,6 +113,25 @@ struct dp_app_ops {
 
     /* May be NULL. Writes what Rd_Outp shows while the outputs are safe; OUTPUTS holds the last. */
     void (*safe_outputs)(void *app, uint8_t *outputs, size_t len);
+
+    /*
+     * May be NULL. Whether zeros would replace safe values, and the PLC's GSD is somebody else's,
+     * which may lack fail-safe telegrams. Zeros then count only once the master is known to run.
+     */
+    bool (*doubts_zeros)(void *app);
+
+    /* May be NULL. Follows each accepted Set_Prm. With alarms, diag() must leave room for one. */
+    void (*enable)(void *app, struct dp_enables enables);
+
+    /*
+     * All three or none. After a start, every fault that is there must be raised. The master knows
+     * of none, unless it RESUMES: then it has sent a Set_Prm without starting the station up.
+     */
+    void (*start_alarms)(void *app, bool resumes);
+    void (*stop_alarms)(void *app);
+
+    /* Hands over the oldest alarm, of a type that is enabled. False if there is none. */
+    bool (*next_alarm)(void *app, struct dp_alarm *alarm);
 };
 
 struct dp_app {

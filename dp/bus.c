@@ -34,6 +34,7 @@ static void map_addresses(struct dp_bus *bus)
 void dp_bus_add(struct dp_bus *bus, struct dp_slave *slave)
 {
     slave->addresses_taken = bus->addresses_taken;
+    slave->acyclic.rate = &bus->link.baud.rate;
     bus->slaves[bus->count++] = slave;
     if (slave->app.ops->identity)
         bus->learners[bus->learner_count++] = slave;

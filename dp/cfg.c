@@ -8,6 +8,7 @@ enum {
     SPECIAL_OUTPUT = 0x80,
     SPECIAL_INPUT = 0x40,
     NO_VENDOR_BYTES = 15,
+    MOST_UNITS = 64
 };
 
 static size_t data_length(uint8_t byte, uint8_t count_mask)
@@ -54,4 +55,17 @@ bool dp_cfg_measure(const uint8_t *cfg, size_t len, struct dp_lengths *sum)
             return false;
     }
     return true;
+}
+
+static uint8_t consistent_length(size_t bytes)
+{
+    return (uint8_t)(DP_CONSISTENT | (bytes > MOST_UNITS ? WORDS | (bytes / 2 - 1) : bytes - 1));
+}
+
+size_t dp_cfg_consistent(size_t outputs, size_t inputs, uint8_t cfg[DP_SPECIAL_BOTH_LEN])
+{
+    cfg[0] = DP_SPECIAL_BOTH;
+    cfg[1] = consistent_length(outputs);
+    cfg[2] = consistent_length(inputs);
+    return DP_SPECIAL_BOTH_LEN;
 }

@@ -22,27 +22,36 @@ static void apply(struct dp_slave *slave, const uint8_t *outputs)
     slave->app.ops->set_outputs(slave->app.self, slave->outputs, len);
 }
 
-static void set_mode(struct dp_slave *slave, bool clear, bool fail_safe)
+void dp_follow_verdict(struct dp_slave *slave, enum dp_verdict verdict)
 {
-    struct dp_status *status = &slave->status;
-    bool was_stopped = status->clear || status->fail_safe;
+    static const char *const modes[] = {
+        [DP_OPERATE] = "is in Operate",
+        [DP_CLEAR] = "is in Clear; the outputs are safe",
+        [DP_FAIL_SAFE] = "is in Clear; the outputs are safe",
+        [DP_IN_DOUBT] = "has started with zeros, and may be stopped; the outputs stay safe for now",
+    };
+    enum dp_verdict before = slave->verdict;
 
-    status->clear = clear;
-    status->fail_safe = fail_safe;
-    if (was_stopped == (clear || fail_safe))
+    if (verdict == before)
         return;
-    if (!was_stopped)
+    dp_note_verdict(slave, verdict);
+    if (before == DP_OPERATE)
         dp_go_safe(slave);
-    report(&slave->reporter, EVENT_DP_MODE, NO_SLOT, "master %u is in %s", status->owner,
-           was_stopped ? "Operate" : "Clear; the outputs are safe");
+    if (strcmp(modes[before], modes[verdict]) != 0)
+        report(&slave->reporter, EVENT_DP_MODE, NO_SLOT, "master %u %s", slave->status.owner,
+               modes[verdict]);
 }
 
-static void take_outputs(struct dp_slave *slave, const struct fdl_frame *request)
+static void take_outputs(struct dp_slave *slave, const struct fdl_frame *request, nanos now)
 {
     struct dp_status *status = &slave->status;
+    size_t expected = status->lengths.outputs;
 
-    set_mode(slave, status->clear, request->len < status->lengths.outputs);
-    if (status->clear || status->fail_safe)
+    if (slave->verdict != DP_OPERATE || request->len < expected ||
+        !dp_modes_owner_runs(&slave->modes))
+        dp_follow_verdict(
+            slave, dp_modes_judge(&slave->modes, request->data, request->len, expected, now));
+    if (slave->verdict != DP_OPERATE)
         return;
     if (status->sync_mode) {
         memcpy(slave->held, request->data, request->len);
@@ -80,12 +89,13 @@ struct fdl_answer dp_data_exchange(struct dp_slave *slave, const struct fdl_fram
         return DP_SAP_CLOSED;
     if (request->len != status->lengths.outputs && request->len != 0)
         return refuse_length(slave, request->len);
-    take_outputs(slave, request);
+    take_outputs(slave, request, now);
     status->exchanges++;
 
+    bool has_alarm = slave->alarms.state != DP_ALARMS_OFF && dp_alarms_announce(&slave->alarms);
     const struct dp_diag *diag = slave->app.ops->diag(slave->app.self, now);
-    bool announce =
-        slave->diag_unread || diag->not_ready || diag->serial != slave->diag_serial_read;
+    bool announce = has_alarm || slave->diag_unread || diag->not_ready ||
+                    diag->serial != slave->diag_serial_read;
     struct fdl_answer answer = dp_data(inputs(slave, true, now), status->lengths.inputs);
 
     /* SC has no room for a priority. */
@@ -137,18 +147,23 @@ void dp_slave_global_control(struct dp_slave *slave, const struct fdl_frame *req
     struct dp_status *status = &slave->status;
     struct dp_refusal refusal;
 
-    if (status->state != DP_DATA_EXCH || !dp_from_owner(slave, request) || request->len != 2)
+    if (request->len != 2)
         return;
 
     uint8_t command = request->data[0], groups = request->data[1];
+    bool owns = dp_from_owner(slave, request);
 
-    if (groups && !(groups & slave->groups))
+    if (!(command & CONTROL_RESERVED))
+        dp_modes_hear(&slave->modes, request->sa, owns, command & DP_CLEAR_DATA, groups);
+    if (status->state != DP_DATA_EXCH || !owns || (groups && !(groups & slave->modes.groups)))
         return;
     if (!check_command(slave, command, &refusal)) {
         dp_fail(slave, DP_FUNCTION_NOT_SUPPORTED, &refusal);
         return;
     }
-    set_mode(slave, command & DP_CLEAR_DATA, status->fail_safe);
+    /* Empty telegrams go on meaning Clear, whatever is broadcast. */
+    if (command & DP_CLEAR_DATA || slave->verdict != DP_FAIL_SAFE)
+        dp_follow_verdict(slave, command & DP_CLEAR_DATA ? DP_CLEAR : DP_OPERATE);
     if (command & (DP_SYNC | DP_UNSYNC)) {
         status->sync_mode = !(command & DP_UNSYNC);
         if (slave->has_held)

@@ -4,12 +4,14 @@
 #include <string.h>
 
 #include "dp/acyclic.h"
+#include "dp/alarms.h"
 #include "fdl/timing.h"
 
 enum {
     MAX_STRING = 32,
     MAX_INFO = 66,
-    BYTES_PER_LINE = 8
+    BYTES_PER_LINE = 8,
+    USUAL_MAX_TSDR = 1023 /* STEP 7's dialog ends there, and no vendor's file goes higher */
 };
 
 #define EOL "\r\n"
@@ -43,18 +45,41 @@ static void bytes_line(struct text *text, const uint8_t *bytes, size_t len)
     text_add(text, EOL);
 }
 
-static void add_rates(struct text *head, const struct fdl_timing *timing)
+static void add_rate(struct gsd *gsd, const struct fdl_timing *timing, const struct fdl_rate *rate)
 {
-    text_add(head, EOL "; MaxTsdr is what this gateway can keep. Set the master's slot time to" EOL
-                       "; the value in the comment, or more." EOL);
-    for (const struct fdl_rate *rate = fdl_rates; rate < fdl_rates + FDL_RATE_COUNT; rate++) {
-        unsigned slot = fdl_advised_slot(timing, rate);
+    unsigned max_tsdr = fdl_max_tsdr(timing, rate);
 
-        if (slot)
-            text_add(head, "; Tslot %u" EOL "%s_supp=1" EOL "MaxTsdr_%s=%u" EOL, slot,
-                     rate->gsd_name, rate->gsd_name, fdl_max_tsdr(timing, rate));
+    if (max_tsdr > USUAL_MAX_TSDR && !gsd->true_max_tsdr) {
+        text_add(&gsd->head, "; The true MaxTsdr is %u" EOL, max_tsdr);
+        max_tsdr = USUAL_MAX_TSDR;
     }
+    text_add(&gsd->head, "; Tslot %u" EOL "%s_supp=1" EOL "MaxTsdr_%s=%u" EOL,
+             fdl_advised_slot(timing, rate), rate->gsd_name, rate->gsd_name, max_tsdr);
+}
+
+static void add_rates(struct gsd *gsd, const struct fdl_timing *timing)
+{
+    struct text *head = &gsd->head;
+
+    text_add(head, EOL "; Set the master's slot time to the Tslot in the comment, or more." EOL);
+    if (!gsd->true_max_tsdr)
+        text_add(head,
+                 "; MaxTsdr stops at %d here, as in STEP 7. For a tool that works out the" EOL
+                 "; slot time from it, write this file with dpslavectl gsd --true-max-tsdr." EOL,
+                 USUAL_MAX_TSDR);
+    for (const struct fdl_rate *rate = fdl_rates; rate < fdl_rates + FDL_RATE_COUNT; rate++)
+        if (fdl_advised_slot(timing, rate))
+            add_rate(gsd, timing, rate);
     text_add(head, "Auto_Baud_supp=%d" EOL EOL, !timing->fixed_baud);
+}
+
+/* A configuration tool sets the enables in the status bytes from these. */
+static void add_alarms(struct text *head)
+{
+    text_add(head, "Diagnostic_Alarm_supp=1" EOL "Pull_Plug_Alarm_supp=1" EOL);
+    text_add(head, "Alarm_Type_Mode_supp=1" EOL "Alarm_Sequence_Mode_Count=%d" EOL,
+             DP_MAX_OPEN_ALARMS);
+    text_add(head, "Check_Cfg_Mode=1" EOL);
 }
 
 static void add_dpv1(struct text *head)
@@ -67,7 +92,8 @@ static void add_dpv1(struct text *head)
                  master, master, DP_MAX_RECORD, master);
     text_add(head, "C2_Max_Count_Channels=%d" EOL, DP_MS2_CONNECTIONS);
     text_add(head, "Max_Initiate_PDU_Length=%d" EOL, DP_MAX_PDU);
-    text_add(head, "Ident_Maintenance_supp=1" EOL);
+    text_add(head, "Ident_Maintenance_supp=1" EOL "WD_Base_1ms_supp=1" EOL);
+    add_alarms(head);
 }
 
 void gsd_begin(struct gsd *gsd, const struct gsd_device *device, const struct fdl_timing *timing)
@@ -75,8 +101,10 @@ void gsd_begin(struct gsd *gsd, const struct gsd_device *device, const struct fd
     struct text *head = &gsd->head;
 
     gsd->head = TEXT_IN(gsd->head_chars);
+    gsd->definitions = TEXT_IN(gsd->definition_chars);
     gsd->body = TEXT_IN(gsd->body_chars);
     gsd->texts.count = gsd->params.count = 0;
+    gsd->in_status_block = false;
     text_add(head,
              "#Profibus_DP" EOL "; Written by dpslavectl " VERSION ". Save it as DPSL%04X.GSD." EOL,
              device->ident);
@@ -88,13 +116,11 @@ void gsd_begin(struct gsd *gsd, const struct gsd_device *device, const struct fd
     text_add(head, "Protocol_Ident=0" EOL "Station_Type=0" EOL "FMS_supp=0" EOL);
     text_add(head, "Hardware_Release=\"Linux\"" EOL "Software_Release=\"" VERSION "\"" EOL);
     text_add(head, "Slave_Family=%u" EOL, device->family);
-    add_rates(head, timing);
+    add_rates(gsd, timing);
     text_add(head, "Min_Slave_Intervall=1" EOL "Freeze_Mode_supp=1" EOL "Sync_Mode_supp=1" EOL);
     text_add(head, "Set_Slave_Add_supp=%d" EOL "Fail_Safe=1" EOL, device->set_slave_add);
     if (device->dpv1)
         add_dpv1(head);
-    if (device->status_bytes)
-        text_add(head, "WD_Base_1ms_supp=1" EOL);
     text_add(head, "Modular_Station=1" EOL "Modul_Offset=1" EOL "Max_Module=%u" EOL,
              device->max_modules);
     text_add(head, "Max_Input_Len=%zu" EOL "Max_Output_Len=%zu" EOL "Max_Data_Len=%zu" EOL,
@@ -104,7 +130,7 @@ void gsd_begin(struct gsd *gsd, const struct gsd_device *device, const struct fd
 }
 
 /* The number of DEFINITION, which is written under KEYWORD the first time that it turns up. */
-static unsigned define(struct gsd *gsd, struct gsd_numbers *numbers, const char *keyword,
+static unsigned define(struct text *section, struct gsd_numbers *numbers, const char *keyword,
                        const struct text *definition)
 {
     uint64_t hash = text_hash(definition->chars);
@@ -113,12 +139,11 @@ static unsigned define(struct gsd *gsd, struct gsd_numbers *numbers, const char 
         if (numbers->hashes[i] == hash)
             return i + 1;
     if (numbers->count == GSD_MAX_DEFINITIONS || definition->cut) {
-        gsd->head.cut = true;
+        section->cut = true;
         return 0;
     }
     numbers->hashes[numbers->count++] = hash;
-    text_add(&gsd->head, EOL "%s=%u%sEnd%s" EOL, keyword, numbers->count, definition->chars,
-             keyword);
+    text_add(section, EOL "%s=%u%sEnd%s" EOL, keyword, numbers->count, definition->chars, keyword);
     return numbers->count;
 }
 
@@ -138,7 +163,7 @@ static unsigned define_texts(struct gsd *gsd, const struct choice *choices)
 
     text_add(&text, EOL);
     add_choices(&text, "Text", choices);
-    return define(gsd, &gsd->texts, "PrmText", &text);
+    return define(&gsd->head, &gsd->texts, "PrmText", &text);
 }
 
 static bool is_bit_area(const struct gsd_param *param)
@@ -184,7 +209,7 @@ static unsigned define_param(struct gsd *gsd, const struct gsd_param *param,
     add_allowed(&text, param);
     if (param->choices)
         text_add(&text, "Prm_Text_Ref=%u" EOL, define_texts(gsd, param->choices));
-    return define(gsd, &gsd->params, "ExtUserPrmData", &text);
+    return define(&gsd->definitions, &gsd->params, "ExtUserPrmData", &text);
 }
 
 static void add_reference(struct gsd *gsd, const struct gsd_block *block, size_t index)
@@ -233,17 +258,29 @@ void gsd_station_parameters(struct gsd *gsd, const struct gsd_block *block)
         add_block(gsd, block);
 }
 
+void gsd_begin_status_block(struct gsd *gsd, uint8_t type)
+{
+    text_add(&gsd->body, EOL "UnitDiagType=%u" EOL, type);
+    gsd->in_status_block = true;
+}
+
+void gsd_end_status_block(struct gsd *gsd)
+{
+    text_add(&gsd->body, "EndUnitDiagType" EOL);
+    gsd->in_status_block = false;
+}
+
 void gsd_diag_bit(struct gsd *gsd, unsigned bit, const char *text)
 {
-    text_add(&gsd->body, "Unit_Diag_Bit(%u)", bit);
+    text_add(&gsd->body, "%sUnit_Diag_Bit(%u)", gsd->in_status_block ? "X_" : "", bit);
     string_line(&gsd->body, "", text, MAX_STRING);
 }
 
 void gsd_diag_area(struct gsd *gsd, unsigned first, unsigned last, const struct choice *choices)
 {
-    text_add(&gsd->body, "Unit_Diag_Area=%u-%u" EOL, first, last);
-    add_choices(&gsd->body, "Value", choices);
-    text_add(&gsd->body, "Unit_Diag_Area_End" EOL);
+    text_add(&gsd->body, "X_Unit_Diag_Area=%u-%u" EOL, first, last);
+    add_choices(&gsd->body, "X_Value", choices);
+    text_add(&gsd->body, "X_Unit_Diag_Area_End" EOL);
 }
 
 void gsd_module(struct gsd *gsd, const char *name, const char *info, unsigned reference,
@@ -267,7 +304,7 @@ void gsd_module(struct gsd *gsd, const char *name, const char *info, unsigned re
 
 bool gsd_complete(const struct gsd *gsd)
 {
-    return !gsd->head.cut && !gsd->body.cut;
+    return !gsd->head.cut && !gsd->definitions.cut && !gsd->body.cut;
 }
 
 int64_t gsd_param_get(const struct gsd_param *param, const uint8_t *block)

@@ -28,6 +28,10 @@ static inline bool dp_from_owner(const struct dp_slave *slave, const struct fdl_
 /* The only place where the state changes. Leaving DATA_EXCH makes the outputs safe. */
 void dp_enter(struct dp_slave *slave, enum dp_state state, const char *why);
 
+/* Only notes it. dp_follow_verdict() also makes the outputs safe if need be, and logs a change. */
+void dp_note_verdict(struct dp_slave *slave, enum dp_verdict verdict);
+void dp_follow_verdict(struct dp_slave *slave, enum dp_verdict verdict);
+
 /* The only way to safe outputs. */
 void dp_go_safe(struct dp_slave *slave);
 

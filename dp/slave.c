@@ -44,6 +44,7 @@ void dp_slave_init(struct dp_slave *slave, const struct dp_slave_conf *conf, str
                    .owner = DP_NO_ADDRESS,
                    .min_tsdr = FDL_MIN_TSDR},
         .acyclic = {.jobs = conf->dpv1 ? jobs : NULL, .reporter = reporter},
+        .alarms = {.app = app},
         .expires_at = NEVER,
     };
 }
@@ -75,6 +76,13 @@ void dp_go_safe(struct dp_slave *slave)
     slave->app.ops->go_safe(slave->app.self);
 }
 
+void dp_note_verdict(struct dp_slave *slave, enum dp_verdict verdict)
+{
+    slave->verdict = verdict;
+    slave->status.clear = verdict == DP_CLEAR;
+    slave->status.fail_safe = verdict == DP_FAIL_SAFE;
+}
+
 void dp_enter(struct dp_slave *slave, enum dp_state state, const char *why)
 {
     struct dp_status *status = &slave->status;
@@ -84,7 +92,9 @@ void dp_enter(struct dp_slave *slave, enum dp_state state, const char *why)
     if (status->state == DP_DATA_EXCH) {
         dp_go_safe(slave);
         dp_ms1_close(&slave->acyclic);
-        status->clear = status->fail_safe = status->sync_mode = status->freeze_mode = false;
+        dp_alarms_reset(&slave->alarms);
+        dp_note_verdict(slave, DP_OPERATE);
+        status->sync_mode = status->freeze_mode = false;
         if (status->exchanges >= SETTLED_EXCHANGES)
             memset(slave->complaints, 0, sizeof(slave->complaints));
     }
@@ -154,10 +164,30 @@ void dp_slave_heard(struct dp_slave *slave, const struct fdl_frame *request, nan
         slave->expires_at = slave->status.timeout ? now + slave->status.timeout : NEVER;
 }
 
+/*
+ * An acknowledgement that fits no alarm shows that master and slave disagree on what has been told.
+ * A new start-up puts that right.
+ */
+static struct fdl_answer acknowledge_alarm(struct dp_slave *slave, const uint8_t *pdu)
+{
+    if (dp_alarms_acknowledge(&slave->alarms, pdu[1], pdu[2], pdu[3])) {
+        dp_ms1_confirm(&slave->acyclic, pdu);
+        return DP_ACKNOWLEDGED;
+    }
+    dp_slave_leave(slave, "the master acknowledged an alarm that is not open");
+    dp_complain(slave, EVENT_BAD_REQUEST, NO_SLOT,
+                "Alarm_Ack: no alarm of type %u with number %d is open for slot %u; if this "
+                "repeats, turn the station's alarms off in the PLC project",
+                pdu[2], pdu[3] >> 3, pdu[1]);
+    return DP_ACKNOWLEDGED;
+}
+
 struct fdl_answer dp_slave_serve(struct dp_slave *slave, const struct fdl_frame *request, nanos now)
 {
     if (request->dsap == FDL_NO_SAP && request->ssap == FDL_NO_SAP)
         return dp_data_exchange(slave, request, now);
+    if (slave->alarms.state != DP_ALARMS_OFF && dp_ms1_takes_alarm_ack(&slave->acyclic, request))
+        return acknowledge_alarm(slave, request->data);
     if (request->dsap < DP_SAP_SET_SLAVE_ADD)
         return dp_acyclic_serve(&slave->acyclic, request, now);
     if (request->ssap != DP_SAP_MASTER || (size_t)request->dsap >= COUNT(services))

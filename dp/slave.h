@@ -4,8 +4,9 @@
 #define DP_SLAVE_H
 
 #include "dp/acyclic.h"
-#include "dp/app.h"
+#include "dp/alarms.h"
 #include "dp/cfg.h"
+#include "dp/mode.h"
 
 enum dp_sap {
     DP_SAP_SET_SLAVE_ADD = 55,
@@ -116,11 +117,12 @@ struct dp_slave {
     bool *addresses_taken; /* by all our stations; indexed by address */
     struct fdl_responder responder;
     struct dp_acyclic acyclic;
+    struct dp_alarms alarms;
+    struct dp_modes modes;
     struct dp_twin twin;
 
-    uint8_t groups;
-    bool dpv1_enabled;
-    bool starting; /* Set_Prm has been taken, and Chk_Cfg not yet */
+    enum dp_verdict verdict; /* on the owner's outputs */
+    bool starting;           /* Set_Prm has been taken, and Chk_Cfg not yet */
     nanos expires_at;
     unsigned identity_serial;
     unsigned diag_serial_read;

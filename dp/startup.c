@@ -23,7 +23,6 @@ enum {
 
 /* In the first DP-V1 status byte. */
 enum {
-    DPV1_ENABLE = 0x80,
     WD_BASE_1MS = 0x04
 };
 
@@ -88,6 +87,20 @@ static void take_min_tsdr(struct dp_slave *slave, uint8_t min_tsdr)
         slave->status.min_tsdr = min_tsdr > FDL_MIN_TSDR ? min_tsdr : FDL_MIN_TSDR;
 }
 
+static void take_enables(struct dp_slave *slave, const struct fdl_frame *prm)
+{
+    uint8_t status[DP_STATUS_BYTES] = {0};
+    bool had_dpv1 = slave->alarms.enables.dpv1;
+
+    for (size_t i = 0; i < DP_STATUS_BYTES && slave->conf.dpv1; i++)
+        status[i] = status_byte(slave, prm, i);
+    dp_alarms_enable(&slave->alarms, status);
+    if (!slave->alarms.enables.dpv1)
+        dp_ms1_close(&slave->acyclic);
+    else if (!had_dpv1 && slave->status.state == DP_DATA_EXCH) /* no Chk_Cfg need follow */
+        dp_ms1_open(&slave->acyclic, prm->sa);
+}
+
 static void take_prm(struct dp_slave *slave, const struct fdl_frame *prm)
 {
     struct dp_status *status = &slave->status;
@@ -102,11 +115,9 @@ static void take_prm(struct dp_slave *slave, const struct fdl_frame *prm)
     status->sync_mode = status->sync_mode && status->requests & DP_SYNC_REQ;
     status->freeze_mode = status->freeze_mode && status->requests & DP_FREEZE_REQ;
     take_min_tsdr(slave, data[PRM_MIN_TSDR]);
-    slave->groups = data[PRM_GROUPS];
-    slave->dpv1_enabled = status_byte(slave, prm, 0) & DPV1_ENABLE;
+    dp_modes_set_owner(&slave->modes, prm->sa, data[PRM_GROUPS]);
+    take_enables(slave, prm);
     slave->starting = true;
-    if (!slave->dpv1_enabled)
-        dp_ms1_close(&slave->acyclic);
 }
 
 /* Takes a Set_Prm with Lock_Req. Returns the fault bit that it earns, or 0. */
@@ -196,6 +207,17 @@ static bool take_cfg(struct dp_slave *slave, const uint8_t *cfg, size_t len,
     return true;
 }
 
+static void resume_mode(struct dp_slave *slave)
+{
+    const struct dp_app *app = &slave->app;
+    const struct dp_status *status = &slave->status;
+
+    if (app->ops->doubts_zeros && app->ops->doubts_zeros(app->self))
+        dp_modes_doubt_zeros(&slave->modes, status->requests & DP_WD_ON ? status->timeout : 0);
+    if (dp_modes_in_clear(&slave->modes))
+        dp_follow_verdict(slave, DP_CLEAR);
+}
+
 static void start_data_exchange(struct dp_slave *slave, nanos now)
 {
     struct dp_status *status = &slave->status;
@@ -211,12 +233,14 @@ static void start_data_exchange(struct dp_slave *slave, nanos now)
         slave->diag_unread = diag->fault;
     }
     dp_enter(slave, DP_DATA_EXCH, why);
-    if (slave->dpv1_enabled)
+    dp_alarms_reset(&slave->alarms);
+    if (slave->alarms.enables.dpv1)
         dp_ms1_open(&slave->acyclic, status->owner);
     status->faults = 0;
-    /* A master that restarted within our watchdog time knows nothing of its earlier commands. */
-    status->clear = status->sync_mode = status->freeze_mode = slave->has_held = false;
+    /* A master that restarted within our watchdog time knows nothing of its Sync or Freeze. */
+    status->sync_mode = status->freeze_mode = slave->has_held = false;
     slave->starting = false;
+    resume_mode(slave);
 }
 
 struct fdl_answer dp_chk_cfg(struct dp_slave *slave, const struct fdl_frame *request, nanos now)

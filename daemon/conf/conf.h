@@ -65,11 +65,12 @@ bool conf_same_plant(const struct conf *a, const struct conf *b);
 struct fdl_timing conf_timing(const struct bus_conf *bus, enum port_kind kind);
 
 /* A station's GSD, to be freed. If there is none, NULL and a text in WHY. Needs no daemon. */
-char *conf_gsd(const struct conf *conf, const struct station_conf *station, struct text *why);
+char *conf_gsd(const struct conf *conf, const struct station_conf *station, bool true_max_tsdr,
+               struct text *why);
 
 /* The same in a daemon, which has the running station, SELF, and knows its port. */
 char *conf_gsd_running(const struct conf *conf, const struct station_conf *station, void *self,
-                       const struct fdl_timing *timing, struct text *why);
+                       const struct fdl_timing *timing, bool true_max_tsdr, struct text *why);
 
 /* What --check prints about a good .conf. */
 void conf_describe(const struct conf *conf, struct text *lines);

@@ -8,17 +8,22 @@
 #include "daemon/conf/conf.h"
 
 char *conf_gsd_running(const struct conf *conf, const struct station_conf *station, void *self,
-                       const struct fdl_timing *timing, struct text *why)
+                       const struct fdl_timing *timing, bool true_max_tsdr, struct text *why)
 {
     struct conf_context context = conf_context_of(conf);
     struct gsd *gsd = calloc(1, sizeof(*gsd));
+
+    if (gsd)
+        gsd->true_max_tsdr = true_max_tsdr;
+
     const char *objection =
         gsd ? station->profile->kind->gsd(&context, station, self, timing, gsd) : "out of memory";
     char *file = NULL;
 
     if (!objection && !gsd_complete(gsd))
         objection = "the GSD would be too long; remove some descriptions from modules_dir";
-    if (!objection && asprintf(&file, "%s%s", gsd->head.chars, gsd->body.chars) < 0)
+    if (!objection &&
+        asprintf(&file, "%s%s%s", gsd->head.chars, gsd->definitions.chars, gsd->body.chars) < 0)
         objection = "out of memory";
     if (objection)
         text_add(why, "%s", objection);
@@ -26,11 +31,12 @@ char *conf_gsd_running(const struct conf *conf, const struct station_conf *stati
     return objection ? NULL : file;
 }
 
-char *conf_gsd(const struct conf *conf, const struct station_conf *station, struct text *why)
+char *conf_gsd(const struct conf *conf, const struct station_conf *station, bool true_max_tsdr,
+               struct text *why)
 {
     struct fdl_timing timing = conf_timing(&conf->bus, port_guess_kind(conf->bus.port.device));
 
-    return conf_gsd_running(conf, station, NULL, &timing, why);
+    return conf_gsd_running(conf, station, NULL, &timing, true_max_tsdr, why);
 }
 
 static void describe_port(const struct port_conf *port, struct text *lines)

@@ -83,8 +83,14 @@ static json_t *answer_gsd(const struct request *request)
     struct plant *plant = request->plant;
     char buffer[WHY_SIZE];
     struct text why = TEXT_IN(buffer);
-    char *file = conf_gsd_running(plant->conf, request->station,
-                                  plant->stations[index_of(request)].self, &plant->timing, &why);
+    const json_t *true_max_tsdr = json_object_get(request->fields, "true_max_tsdr");
+
+    if (true_max_tsdr && !json_is_boolean(true_max_tsdr))
+        return refusal("\"true_max_tsdr\" must be true or false");
+
+    char *file =
+        conf_gsd_running(plant->conf, request->station, plant->stations[index_of(request)].self,
+                         &plant->timing, json_is_true(true_max_tsdr), &why);
     json_t *answer = file ? json_pack("{ss}", "gsd", file) : refusal("%s", buffer);
 
     free(file);

@@ -125,21 +125,22 @@ static const char *store_power_on(const struct station_view *view, unsigned slot
 {
     struct station *station = view->self;
     const struct rack_view *seen = rack_view(&station->rack);
+    size_t index;
 
-    if (slot < 1 || slot > station->rack.conf.slot_count)
-        return "the station has no such slot; `dpslavectl status` lists them";
-    if (!model_guards_itself(&station->rack.conf.slots[slot - 1].model))
+    if (!rack_find_slot(&station->rack.conf, slot, &index))
+        return "the station has no such slot, or it is empty; `dpslavectl status` lists them";
+    if (!model_guards_itself(&station->rack.conf.slots[index].model))
         return "that module stores no power-on values; only DCON output modules with an address of "
                "their own do";
-    if (!wish_fits(&station->wishes.slots[slot - 1], &seen->slots[slot - 1].settings))
+    if (!wish_fits(&station->wishes.slots[index], &seen->slots[index].settings))
         return "no power-on value has been written for that slot in its present range; write one "
                "as a DP-V1 record, from index 128";
     if (seen->following)
         return "storing a value drives the terminals, and they follow the PLC now; stop the PLC "
                "first";
-    if (seen->slots[slot - 1].report.state != MODULE_ONLINE)
+    if (seen->slots[index].report.state != MODULE_ONLINE)
         return "that module is not online; `dpslavectl status` says why";
-    station->wishes.asks[slot - 1]++;
+    station->wishes.asks[index]++;
     post_wishes(station);
     return NULL;
 }

@@ -102,9 +102,9 @@ static void check_clashes(const struct group *keys, const struct slot_conf *slot
         if (slots_clash(&rack->slots[i], slot))
             group_problem(
                 keys, "address",
-                "duplicate address: slot %zu of station \"%s\" has %u%s on this port already; give "
+                "duplicate address: slot %u of station \"%s\" has %u%s on this port already; give "
                 "each module its own (`dpslavectl readdress`)",
-                i + 1, owner->name, slot->address,
+                rack_slot_number(rack, i), owner->name, slot->address,
                 model_has(&slot->model, IN_UNIT) && slot->unit_slot == rack->slots[i].unit_slot
                     ? " and this unit_slot"
                     : "");
@@ -136,9 +136,6 @@ static void read_slots(const struct conf_context *context, struct station_conf *
     unsigned count =
         list && config_setting_is_list(list) ? (unsigned)config_setting_length(list) : 0;
 
-    if (list && count == 0)
-        group_problem(keys, "slots", "slots must list at least one module; write slots = %s;",
-                      station_keys[0].required);
     if (count > rack->profile->slots)
         group_problem(keys, "slots", "there are %u slots, and a %s has %u; %s", count,
                       conf->profile->name, rack->profile->slots,
@@ -149,11 +146,17 @@ static void read_slots(const struct conf_context *context, struct station_conf *
         struct slot_conf *slot = &rack->slots[rack->slot_count];
 
         memset(slot, 0, sizeof(*slot));
-        if (slot_keys.setting && rack_read_slot(&slot_keys, rack, more, slot)) {
+        if (slot_keys.setting && rack_read_empty_slot(&slot_keys)) {
+            rack->empty_count++;
+        } else if (slot_keys.setting && rack_read_slot(&slot_keys, rack, more, slot)) {
+            slot->empty_before = rack->empty_count;
             check_address(context, conf, &slot_keys, slot);
             rack->slot_count++;
         }
     }
+    if (list && rack->empty_count == count)
+        group_problem(keys, "slots", "slots must list at least one module; write slots = %s;",
+                      station_keys[0].required);
 }
 
 static void check_sizes(const struct rack_conf *rack, const struct group *keys)

@@ -11,7 +11,10 @@
 void rack_configure(const struct conf_context *context, struct station_conf *conf,
                     struct group *keys, struct group *port_keys);
 
-/* Reads one item of `slots`, and closes KEYS. False if it names no model. */
+/* Whether an item of `slots` is an empty one. Only then is it read. */
+bool rack_read_empty_slot(const struct group *keys);
+
+/* Reads any other item, and closes KEYS. False if it names no model. */
 bool rack_read_slot(struct group *keys, const struct rack_conf *rack,
                     const struct user_models *more, struct slot_conf *slot);
 

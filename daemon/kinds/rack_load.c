@@ -172,6 +172,7 @@ void rack_describe(const struct conf_context *context, const struct station_conf
         const char *caution = rack_caution(&rack->slots[i].model, &rack->slots[i].settings);
 
         if (caution)
-            text_add(lines, "slot %zu: the %s %s\n", i + 1, rack->slots[i].model.name, caution);
+            text_add(lines, "slot %u: the %s %s\n", rack_slot_number(rack, i),
+                     rack->slots[i].model.name, caution);
     }
 }

@@ -21,7 +21,8 @@ static const char *trouble_of(const struct module_report *report)
     return report->stale ? "has not answered for too long; check the line for noise" : NULL;
 }
 
-static json_t *show_slot(const struct slot_conf *conf, const struct slot_view *slot, size_t index)
+static json_t *show_slot(const struct slot_conf *conf, const struct slot_view *slot,
+                         unsigned number)
 {
     const struct model *model = &conf->model;
     const struct module_report *report = &slot->report;
@@ -29,7 +30,7 @@ static json_t *show_slot(const struct slot_conf *conf, const struct slot_view *s
     int32_t mode = slot->settings.values[PARAM_SAFE][0];
     bool has_mode = model->outputs > 0 && mode != SAFE_UNKNOWN;
 
-    return json_pack("{sI ss si so so sb ss so so}", "slot", (json_int_t)index + 1, "module",
+    return json_pack("{sI ss si so so sb ss so so}", "slot", (json_int_t)number, "module",
                      model->name, "address", (int)conf->address, "unit_slot",
                      show_number(model_has(model, IN_UNIT), conf->unit_slot), "firmware",
                      show_text(*report->firmware ? report->firmware : NULL), "online",
@@ -43,7 +44,8 @@ void rack_show_status(struct rack *rack, json_t *slots, json_t *details)
     const struct rack_view *view = rack_view(rack);
 
     for (size_t i = 0; i < rack->conf.slot_count; i++)
-        json_array_append_new(slots, show_slot(&rack->conf.slots[i], &view->slots[i], i));
+        json_array_append_new(slots, show_slot(&rack->conf.slots[i], &view->slots[i],
+                                               rack_slot_number(&rack->conf, i)));
     json_object_set_new(details, "dcon_requests", json_integer((json_int_t)view->line.requests));
     json_object_set_new(details, "dcon_misses", json_integer((json_int_t)view->line.misses));
     json_object_set_new(details, "dcon_second_host", json_boolean(view->line.second_host));
@@ -55,7 +57,8 @@ void rack_show_diag(struct rack *rack, json_t *entries)
 
     for (unsigned i = 0; i < rack->conf.slot_count; i++) {
         const struct model *model = &rack->conf.slots[i].model;
-        struct shown_entry entry = {.slot = i + 1, .module = model->name};
+        struct shown_entry entry = {.slot = rack_slot_number(&rack->conf, i),
+                                    .module = model->name};
         const char *trouble = trouble_of(&view->slots[i].report);
 
         if (trouble)

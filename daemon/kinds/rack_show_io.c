@@ -162,7 +162,7 @@ void rack_show_io(struct rack *rack, json_t *channels)
             .order = view->layout.order,
             .image = view->inputs,
             .at = place->input_at,
-            .common = {.slot = i + 1,
+            .common = {.slot = rack_slot_number(&rack->conf, i),
                        .module = rack->conf.slots[i].model.name,
                        .fault = state == MODULE_ONLINE     ? NULL
                                 : state == MODULE_STARTING ? "module starting"

@@ -2,6 +2,7 @@
 /* One item of a rack's `slots`. The keys for local parameters come from the parameter table. */
 #include <limits.h>
 #include <string.h>
+#include <strings.h>
 
 #include "daemon/kinds/rack_conf.h"
 
@@ -250,6 +251,23 @@ static void allow_plain_format(struct group *keys, const struct model *model)
 
     if (model->family != FAMILY_DIGITAL && param_count(model, PARAM_FORMAT) == 0)
         group_read(keys, format_key, &format);
+}
+
+bool rack_read_empty_slot(const struct group *keys)
+{
+    const config_setting_t *module = group_find(keys, "module");
+    const char *name = module ? config_setting_get_string(module) : NULL;
+
+    if (!name || strcasecmp(name, EMPTY_SLOT_NAME) != 0)
+        return false;
+    for (int i = 0; i < config_setting_length(keys->setting); i++) {
+        const char *key = config_setting_name(config_setting_get_elem(keys->setting, (unsigned)i));
+
+        if (strcmp(key, "module") != 0)
+            group_problem(keys, key, "an empty slot has no %s; remove that, or name the module",
+                          key);
+    }
+    return true;
 }
 
 bool rack_read_slot(struct group *keys, const struct rack_conf *rack,

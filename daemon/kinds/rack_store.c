@@ -43,7 +43,7 @@ void rack_load_learned(const struct state *state, const char *station, struct ra
             char key[STATE_MAX_KEY + 1], why[1];
             struct text ignored = TEXT_IN(why);
 
-            snprintf(key, sizeof(key), "slot%zu.%s", i + 1, params[id].key);
+            snprintf(key, sizeof(key), "slot%u.%s", rack_slot_number(conf, i), params[id].key);
             if (settings.unset >> id & 1 &&
                 parse_learned(state_get(state, station, key), &slot->model, id, &settings) &&
                 params_check(&slot->model, &settings, &ignored))

@@ -12,7 +12,7 @@ enum {
 };
 
 static const struct converter_layout layouts[] = {
-    {{0x13, 0x25}, 4, 6, true},
+    {{0x13, 0x25}, CONVERTER_STATUS_LEN, CONVERTER_CONTROL_LEN, true},
     {{0x12, 0x24}, 3, 5, false},
 };
 
@@ -115,13 +115,23 @@ static enum dp_prm_verdict set_prm(void *app, const uint8_t *user, size_t len,
     return DP_PRM_CHANGED;
 }
 
+/* One consistent identifier, long enough for the status and the control bytes. */
+static bool is_message_module(const uint8_t *cfg, size_t len)
+{
+    struct dp_lengths sum = {0};
+
+    return dp_cfg_step(cfg, len, &sum) == DP_SPECIAL_BOTH_LEN && cfg[0] == DP_SPECIAL_BOTH &&
+           cfg[1] & cfg[2] & DP_CONSISTENT && sum.inputs >= CONVERTER_STATUS_LEN &&
+           sum.outputs >= CONVERTER_CONTROL_LEN;
+}
+
 static const struct converter_layout *layout_at(const uint8_t *cfg, size_t len)
 {
     for (size_t i = 0; i < COUNT(layouts) && len >= 2; i++) {
         if (memcmp(cfg, layouts[i].identifiers, 2) == 0)
             return &layouts[i];
     }
-    return NULL;
+    return is_message_module(cfg, len) ? &layouts[0] : NULL;
 }
 
 static bool refuse_layout(struct converter *converter, const uint8_t *cfg, size_t len,

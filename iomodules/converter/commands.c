@@ -1,7 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* Tells from the command byte whether the PLC wants a message sent, or only repeats itself. */
-#include <string.h>
-
 #include "iomodules/converter/private.h"
 
 static void note_missed_command(struct converter *converter, uint8_t command, const char *when)
@@ -54,11 +52,6 @@ static void queue_message(struct converter *converter, const struct message_head
         report(&bus->reporter, EVENT_CONVERTER_FAULT, NO_SLOT,
                "output queue overflow: the PLC sends faster than the line; "
                "wait for status 0 before the next command");
-}
-
-static bool all_zero(const uint8_t *bytes, size_t len)
-{
-    return bytes[0] == 0 && memcmp(bytes, bytes + 1, len - 1) == 0;
 }
 
 void converter_follow_command(struct converter *converter, const uint8_t *outputs, size_t len,

@@ -2,6 +2,8 @@
 /* Sets a converter up, and describes it to a configuration tool. */
 #include "iomodules/converter/converter.h"
 
+#include "dp/cfg.h"
+
 const struct choice converter_faults[] = {
     {CONVERTER_NO_PORT, "no_port", "Serial port is missing"},
     {CONVERTER_OUTPUT_OVERFLOW, "output_overflow", "Output: queue overflow"},
@@ -42,28 +44,63 @@ void converter_init(struct converter *converter, const struct converter_conf *co
     MAILBOX_INIT(&converter->line_view, converter->line_view_copies);
 }
 
-/* Each family has modules of 1 to 16 units. */
-static const struct {
+enum {
+    MOST_UNITS = 16,
+    SYSTEM_SETTING_REFERENCE = 1,
+    FIRST_MESSAGE_REFERENCE = 256 /* a data module's reference is its identifier */
+};
+
+static const struct data_family {
     const char *name;
     uint8_t first_identifier;
-} data_modules[] = {{"Byte In", 0x10}, {"Byte Out", 0x20}, {"Word In", 0x50}, {"Word Out", 0x60}};
+    unsigned unit_bytes;
+} data_families[] = {
+    {"Byte In", 0x10, 1}, {"Byte Out", 0x20, 1}, {"Word In", 0x50, 2}, {"Word Out", 0x60, 2}};
 
+/* A word holds together by itself, so only longer modules have a consistent form. */
+static void write_data_modules(struct gsd *gsd, const struct data_family *family, bool consistent)
+{
+    for (unsigned units = consistent ? 2 / family->unit_bytes + 1 : 1; units <= MOST_UNITS;
+         units++) {
+        uint8_t identifier =
+            (uint8_t)((consistent ? DP_CONSISTENT : 0U) | (family->first_identifier + units - 1));
+        char chars[33];
+        struct text name = TEXT_IN(chars);
+
+        text_add(&name, "%u %s%s", units, family->name, consistent ? " consistent" : "");
+        gsd_module(gsd, chars, NULL, identifier, &identifier, 1, NULL);
+    }
+}
+
+/* Each holds the status or control bytes and the message, so a counter never comes without it. */
+static void write_message_modules(struct gsd *gsd)
+{
+    static const size_t sizes[] = {16, 32, 64, CONVERTER_MAX_DATA};
+
+    for (unsigned i = 0; i < COUNT(sizes) * COUNT(sizes); i++) {
+        size_t in = sizes[i / COUNT(sizes)], out = sizes[i % COUNT(sizes)];
+        uint8_t cfg[DP_SPECIAL_BOTH_LEN];
+        char chars[33];
+        struct text name = TEXT_IN(chars);
+
+        text_add(&name, "System + %zu In + %zu Out", in - CONVERTER_STATUS_LEN,
+                 out - CONVERTER_CONTROL_LEN);
+        gsd_module(gsd, chars, "System setting and data in one, consistent. For the first slot.",
+                   FIRST_MESSAGE_REFERENCE + i, cfg, dp_cfg_consistent(out, in, cfg), NULL);
+    }
+}
+
+/* The I-7550's own modules come first. None of them is consistent. */
 static void write_modules(struct gsd *gsd)
 {
     static const uint8_t system_setting[] = {0x13, 0x25};
 
-    gsd_module(gsd, "System setting", "4 status and 6 control bytes. Must be in the first slot.", 1,
-               system_setting, sizeof(system_setting), NULL);
-    for (size_t family = 0; family < COUNT(data_modules); family++) {
-        for (unsigned units = 1; units <= 16; units++) {
-            uint8_t identifier = (uint8_t)(data_modules[family].first_identifier + units - 1);
-            char chars[33];
-            struct text name = TEXT_IN(chars);
-
-            text_add(&name, "%u %s", units, data_modules[family].name);
-            gsd_module(gsd, chars, NULL, identifier, &identifier, 1, NULL);
-        }
-    }
+    gsd_module(gsd, "System setting", "4 status and 6 control bytes. Must be in the first slot.",
+               SYSTEM_SETTING_REFERENCE, system_setting, sizeof(system_setting), NULL);
+    for (int consistent = 0; consistent <= 1; consistent++)
+        for (size_t i = 0; i < COUNT(data_families); i++)
+            write_data_modules(gsd, &data_families[i], consistent);
+    write_message_modules(gsd);
 }
 
 void converter_write_gsd(struct gsd *gsd, uint16_t ident, bool set_slave_add,
@@ -79,7 +116,6 @@ void converter_write_gsd(struct gsd *gsd, uint16_t ident, bool set_slave_add,
         .max_outputs = CONVERTER_MAX_DATA,
         .max_prm = converter_parameters.len,
         .max_diag = 8,
-        .status_bytes = true,
         .set_slave_add = set_slave_add,
     };
 

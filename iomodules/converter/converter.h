@@ -16,6 +16,8 @@ enum {
     CONVERTER_IDENT = 0xD975,
     CONVERTER_VENDOR_IDENT = 0x0B0D,
     CONVERTER_MAX_DATA = 128,
+    CONVERTER_STATUS_LEN = 4, /* in the complete layout */
+    CONVERTER_CONTROL_LEN = 6,
 };
 
 /* The first input byte. */

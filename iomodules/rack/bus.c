@@ -157,13 +157,16 @@ static const struct dp_diag *diag(void *app, nanos now)
     bool stale = !image || now > image->stale_at;
     unsigned serial = bus->diag.serial;
 
-    if (stale == bus->stale && (!image || image->diag.serial == bus->field_serial))
+    if (stale == bus->stale && !bus->diag_is_old &&
+        (!image || image->diag.serial == bus->field_serial))
         return &bus->diag;
     bus->stale = stale;
+    bus->diag_is_old = false;
     bus->diag = image ? image->diag : (struct dp_diag){0};
     bus->field_serial = bus->diag.serial;
     bus->diag.serial = serial + 1;
     bus->diag.not_ready = bus->diag.not_ready || stale;
+    diagnosis_adapt(&rack->conf, bus->enables, &bus->diag);
     return &bus->diag;
 }
 
@@ -185,6 +188,40 @@ static void safe_outputs(void *app, uint8_t *outputs, size_t len)
     }
 }
 
+static bool doubts_zeros(void *app)
+{
+    return ((struct rack *)app)->conf.local;
+}
+
+static void enable(void *app, struct dp_enables enables)
+{
+    struct rack_bus *bus = &((struct rack *)app)->bus;
+
+    bus->diag_is_old |= memcmp(&enables, &bus->enables, sizeof(enables)) != 0;
+    bus->enables = enables;
+}
+
+static void start_alarms(void *app, bool resumes)
+{
+    struct rack *rack = app;
+
+    rack_alarms_start(&rack->alarms, rack->bus.enables, resumes);
+    rack->bus.doorbell->rung = true;
+}
+
+static void stop_alarms(void *app)
+{
+    rack_alarms_stop(&((struct rack *)app)->alarms);
+}
+
+static bool next_alarm(void *app, struct dp_alarm *alarm)
+{
+    struct rack *rack = app;
+
+    /* This runs in every Data_Exchange, and the queue is nearly always empty. */
+    return queue_front(&rack->alarms.queue) && rack_alarms_next(&rack->alarms, &rack->conf, alarm);
+}
+
 const struct dp_app_ops rack_app_ops = {
     .set_prm = set_prm,
     .chk_cfg = chk_cfg,
@@ -194,4 +231,9 @@ const struct dp_app_ops rack_app_ops = {
     .inputs = inputs,
     .diag = diag,
     .safe_outputs = safe_outputs,
+    .doubts_zeros = doubts_zeros,
+    .enable = enable,
+    .start_alarms = start_alarms,
+    .stop_alarms = stop_alarms,
+    .next_alarm = next_alarm,
 };

@@ -20,15 +20,21 @@ struct slot_diagnosis {
 
 enum slot_status slot_status_of(const struct module_report *report);
 
+/* The same, but a faulty channel makes a good module a faulty one. */
+enum slot_status slot_status_with_channels(const struct slot_diagnosis *slot);
+
 /* None for a module that is not online, or a channel whose diagnosis is off. */
 enum channel_fault reported_fault(const struct module_report *report,
                                   const struct module_settings *settings, unsigned channel);
 
-/* Fills in all of DIAG but serial and not_ready. */
+/* Fills in all of DIAG but serial and not_ready, as for a master that has enabled nothing. */
 void diagnosis_encode(const struct rack_conf *conf, const struct rack_layout *layout,
                       const struct slot_diagnosis *slots, struct dp_diag *diag);
 
-/* The longest, with the six standard bytes. */
+/* Turns that into what a master with these ENABLES gets, which has room for an alarm if need be. */
+void diagnosis_adapt(const struct rack_conf *conf, struct dp_enables enables, struct dp_diag *diag);
+
+/* The longest, with the six standard bytes and an alarm. */
 size_t diagnosis_most(const struct rack_profile *profile);
 
 /* Adds the texts for it. */

@@ -21,7 +21,7 @@ static void add_module(struct rack *rack, struct dcon_line *line, size_t index)
 
     module->device.target = (struct dcon_target){
         .model = &slot->model, .address = slot->address, .unit_slot = slot->unit_slot};
-    module->status.slot = (unsigned)index + 1;
+    module->status.slot = rack_slot_number(&rack->conf, index);
     module->status.reporter = rack->field.reporter;
     if (!rack->conf.local)
         params_provisional(&slot->model, &settings);
@@ -41,6 +41,7 @@ void rack_init(struct rack *rack, struct rack_line *line, struct reporter report
     MAILBOX_INIT(&rack->inputs_box, rack->inputs);
     MAILBOX_INIT(&rack->view_box, rack->views);
     MAILBOX_INIT(&rack->wishes_box, rack->wishes);
+    rack_alarms_init(&rack->alarms);
     bus->doorbell = doorbell;
     bus->setup.station = rack->field.station = rack->conf.settings;
     bus->cfg_len = rack_plain_cfg(&rack->conf, bus->cfg);

@@ -7,7 +7,6 @@ enum {
     ID_INPUT = 0x10,
     ID_OUTPUT = 0x20,
     ID_WORDS = 0x40,
-    ID_SPECIAL_BOTH = 0xC0,
     COUNT_BYTES = 4,
     OVERFLOW_BYTES = 2
 };
@@ -64,7 +63,7 @@ static size_t main_cfg(const struct model *model, uint8_t *cfg)
     bool analog = model->family != FAMILY_DIGITAL;
 
     if (model_counts(model) && model_has(model, IN_UNIT)) {
-        cfg[len++] = ID_SPECIAL_BOTH;
+        cfg[len++] = DP_SPECIAL_BOTH;
         cfg[len++] = identifier(0, out);
         cfg[len++] = identifier(0, in);
         return len;
@@ -85,12 +84,32 @@ static size_t main_cfg(const struct model *model, uint8_t *cfg)
     return len;
 }
 
-size_t module_cfg(const struct model *model, bool extended, uint8_t cfg[MODULE_MAX_CFG])
+bool module_has_long_values(const struct model *model, bool extended)
 {
+    return model_counts(model) || (extended && model_has(model, CHANNEL_OFFSETS));
+}
+
+/* Analog inputs stay plain words, which an S7 can load one by one outside its process image. */
+static size_t single_cfg(const struct model *model, bool extended, uint8_t *cfg)
+{
+    size_t in = sizes_sum(input_sizes(model, extended));
+    size_t len = dp_cfg_consistent(sizes_sum(output_sizes(model, extended)), in, cfg);
+
+    if (model->family == FAMILY_ANALOG_IN)
+        cfg[len - 1] = identifier(ID_WORDS, in / 2);
+    return len;
+}
+
+size_t module_cfg(const struct model *model, bool extended, enum cfg_form form,
+                  uint8_t cfg[MODULE_MAX_CFG])
+{
+    if (form == CFG_SINGLE && (extended || model_counts(model)))
+        return single_cfg(model, extended, cfg);
+
     size_t len = main_cfg(model, cfg);
 
     if (extended) {
-        cfg[len++] = ID_SPECIAL_BOTH;
+        cfg[len++] = DP_SPECIAL_BOTH;
         cfg[len++] = identifier(0, output_sizes(model, true).extra);
         cfg[len++] = identifier(ID_WORDS, input_sizes(model, true).extra / 2);
     }

@@ -55,8 +55,18 @@ static inline size_t sizes_sum(struct module_sizes sizes)
     return sizes.main + sizes.extra;
 }
 
+/* The two forms describe the same bytes, and differ only for modules that count or have a CJC. */
+enum cfg_form {
+    CFG_MANUAL, /* as in the vendor's manuals: up to three identifiers, and none is consistent */
+    CFG_SINGLE  /* one identifier, so that a PLC gives the module one slot and moves it whole */
+};
+
+/* Whether a number in its data is longer than a word. */
+bool module_has_long_values(const struct model *model, bool extended);
+
 /* Writes the identifiers and returns their length. */
-size_t module_cfg(const struct model *model, bool extended, uint8_t cfg[MODULE_MAX_CFG]);
+size_t module_cfg(const struct model *model, bool extended, enum cfg_form form,
+                  uint8_t cfg[MODULE_MAX_CFG]);
 
 void inputs_encode(const struct model *model, bool extended, struct byte_order order,
                    const struct module_inputs *inputs, uint8_t *bytes);

@@ -63,6 +63,7 @@ static const struct choice bands[] = {
     {0},
 };
 
+/* No vendor's GSD has a default above INT32_MAX, so none here has either. */
 /* clang-format off */
 const struct param params[PARAM_COUNT] = {
     [PARAM_RANGE]      = {"range",         "range",                   8, true, .fallback = 0},
@@ -82,7 +83,7 @@ const struct param params[PARAM_COUNT] = {
     [PARAM_HIGH_WIDTH] = {"high_width_us", "least high pulse (us)",  16, true,  2, 2, .most = UINT16_MAX},
     [PARAM_LOW_WIDTH]  = {"low_width_us",  "least low pulse (us)",   16, true,  2, 2, .most = UINT16_MAX},
     [PARAM_PRESET]     = {"preset",        "preset count",           32, true,  .most = UINT32_MAX},
-    [PARAM_MAXIMUM]    = {"maximum",       "maximum count",          32, true,  UINT32_MAX, .most = UINT32_MAX},
+    [PARAM_MAXIMUM]    = {"maximum",       "maximum count",          32, true,  INT32_MAX, .most = UINT32_MAX},
     [PARAM_DIRECTION]  = {"direction",     "direction",               1, true,  1, .choices = directions},
     [PARAM_BAND]       = {"band",          "frequency band",          2, true,  .choices = bands},
     [PARAM_INVERT]     = {"invert",        "invert the input (XOR)",  1, true,  .choices = off_on},

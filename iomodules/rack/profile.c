@@ -6,9 +6,11 @@
 #include "iomodules/rack/diagnosis.h"
 
 enum {
-    DPV1_ENABLE = 0x80,
     VERSION_AT = DP_STATUS_BYTES,
-    IO_FAMILY = 3
+    IO_FAMILY = 3,
+    /* Module references. A model has twice its code, and one more for its second variant. */
+    EMPTY_REFERENCE = 1,
+    CONSISTENT_REFERENCES = 512
 };
 
 const struct rack_profile rack_profile_table[] = {
@@ -37,6 +39,14 @@ static const struct gsd_param station_params[] = {
                       .most = UINT16_MAX},
 };
 
+bool rack_find_slot(const struct rack_conf *conf, unsigned number, size_t *index)
+{
+    for (*index = 0; *index < conf->slot_count; ++*index)
+        if (rack_slot_number(conf, *index) == number)
+            return true;
+    return false;
+}
+
 static size_t station_block_len(const struct rack_profile *profile)
 {
     return profile->has_period ? RACK_MAX_STATION_BLOCK : station_params[PERIOD_PARAM].offset;
@@ -47,7 +57,7 @@ size_t station_block_encode(const struct rack_profile *profile,
                             uint8_t block[RACK_MAX_STATION_BLOCK])
 {
     memset(block, 0, RACK_MAX_STATION_BLOCK);
-    block[0] = profile->dpv1 ? DPV1_ENABLE : 0;
+    block[0] = profile->dpv1 ? DP_DPV1_ENABLE : 0;
     block[VERSION_AT] = RACK_LAYOUT_VERSION;
     gsd_param_put(&station_params[BYTE_ORDER_PARAM], block, settings->little_endian);
     gsd_param_put(&station_params[PERIOD_PARAM], block, settings->period_ms);
@@ -128,22 +138,43 @@ bool rack_decode_prm(const struct rack_conf *conf, const uint8_t *user, size_t l
         struct param_layout layout;
 
         params_lay_out(&conf->slots[i].model, &layout);
-        if (!decode_module(&layout, i + 1, user + at, len - at, &modules[i], refusal))
+        if (!decode_module(&layout, rack_slot_number(conf, i), user + at, len - at, &modules[i],
+                           refusal))
             return false;
         at += layout.len;
     }
     return at == len ||
-           dp_refuse(refusal, (unsigned)conf->slot_count + 1,
+           dp_refuse(refusal, rack_last_slot(conf) + 1,
                      "expected no further module, got %s (code %u); make the PLC project "
                      "and `slots` agree",
                      name_of_code(user[at]), user[at]);
 }
 
-static void add_module(struct gsd *gsd, const struct model *model)
+static void add_variant(struct gsd *gsd, const struct rack_profile *profile,
+                        const struct model *model, bool extended, const struct gsd_block *block)
+{
+    unsigned reference = 2U * model->code + extended;
+    uint8_t cfg[MODULE_MAX_CFG];
+    char name[33];
+    struct text text = TEXT_IN(name);
+
+    text_add(&text, "%s%s", model->name, extended ? model_variant(model) : "");
+    gsd_module(gsd, name, model->info, reference, cfg,
+               module_cfg(model, extended, rack_cfg_form(profile), cfg), block);
+    /* The manuals' identifiers let such a value tear, so the module is offered both ways. */
+    if (rack_cfg_form(profile) == CFG_MANUAL && module_has_long_values(model, extended)) {
+        text_add(&text, " consistent");
+        gsd_module(gsd, name, model->info, CONSISTENT_REFERENCES + reference, cfg,
+                   module_cfg(model, extended, CFG_SINGLE, cfg), block);
+    }
+}
+
+static void add_module(struct gsd *gsd, const struct rack_profile *profile,
+                       const struct model *model)
 {
     struct param_layout layout;
     struct module_settings settings;
-    uint8_t defaults[PARAM_MAX_BLOCK], cfg[MODULE_MAX_CFG];
+    uint8_t defaults[PARAM_MAX_BLOCK];
 
     params_lay_out(model, &layout);
     params_default(model, &settings);
@@ -153,15 +184,9 @@ static void add_module(struct gsd *gsd, const struct model *model)
 
         param_name(&layout, i, &name);
     }
-    for (unsigned extended = 0; extended <= (model_variant(model) != NULL); extended++) {
-        char name[33];
-        struct text text = TEXT_IN(name);
-
-        text_add(&text, "%s%s", model->name, extended ? model_variant(model) : "");
-        gsd_module(gsd, name, model->info, 2 * model->code + extended, cfg,
-                   module_cfg(model, extended, cfg),
-                   &(struct gsd_block){defaults, layout.len, layout.places, layout.count});
-    }
+    for (int extended = 0; extended <= (model_variant(model) != NULL); extended++)
+        add_variant(gsd, profile, model, extended,
+                    &(struct gsd_block){defaults, layout.len, layout.places, layout.count});
 }
 
 void rack_gsd(const struct rack_profile *profile, const struct model *more, uint16_t ident,
@@ -184,7 +209,6 @@ void rack_gsd(const struct rack_profile *profile, const struct model *more, uint
                   .max_outputs = profile->max_outputs,
                   .max_prm = DP_MAX_USER_PRM,
                   .max_diag = diagnosis_most(profile),
-                  .status_bytes = true,
                   .dpv1 = profile->dpv1,
                   .set_slave_add = address_settable,
               },
@@ -193,7 +217,9 @@ void rack_gsd(const struct rack_profile *profile, const struct model *more, uint
         gsd, &(struct gsd_block){defaults, len, station_params, 1 + (size_t)profile->has_period});
     diagnosis_gsd(profile, gsd);
     for (const struct model *model = builtin_models; model->code; model++)
-        add_module(gsd, model);
+        add_module(gsd, profile, model);
     for (const struct model *model = more; model->code; model++)
-        add_module(gsd, model);
+        add_module(gsd, profile, model);
+    gsd_module(gsd, EMPTY_SLOT_NAME, "No module. The later slots keep their numbers.",
+               EMPTY_REFERENCE, &(uint8_t){DP_EMPTY_SLOT}, 1, NULL);
 }

@@ -44,13 +44,38 @@ struct rack_conf {
     bool local;
     struct station_settings settings; /* with local parameters, like those of the slots */
     struct dcon_conf line;
-    size_t slot_count;
+    size_t slot_count;  /* of those that hold a module; the others have no entry below */
+    size_t empty_count; /* of the others */
     struct slot_conf {
         struct model model;
         unsigned address, unit_slot;
+        size_t empty_before; /* how many empty slots come before it */
         struct module_settings settings;
     } slots[RACK_MAX_SLOTS];
 };
+
+/* What the .conf and the GSD call a slot that only keeps its number. */
+#define EMPTY_SLOT_NAME "empty"
+
+/* The number by which the PLC and people know conf->slots[INDEX]. It counts from 1. */
+static inline unsigned rack_slot_number(const struct rack_conf *conf, size_t index)
+{
+    return (unsigned)(index + conf->slots[index].empty_before + 1);
+}
+
+static inline unsigned rack_last_slot(const struct rack_conf *conf)
+{
+    return (unsigned)(conf->slot_count + conf->empty_count);
+}
+
+/* The reverse of rack_slot_number(). False if that slot is empty, or there is none. */
+bool rack_find_slot(const struct rack_conf *conf, unsigned number, size_t *index);
+
+/* The form of the identifiers in the profile's GSD. */
+static inline enum cfg_form rack_cfg_form(const struct rack_profile *profile)
+{
+    return profile->vendor ? CFG_MANUAL : CFG_SINGLE;
+}
 
 /* The station's own parameters, which come before the modules'. Returns their length. */
 size_t station_block_encode(const struct rack_profile *profile,

@@ -103,6 +103,16 @@ static void post_inputs(struct rack *rack, nanos now)
     field->view_is_old = true;
 }
 
+/* This follows the image, so that no alarm is ahead of the blocks that it is sent with. */
+static void post_alarms(struct rack *rack, bool changed)
+{
+    if (rack_alarms_write(&rack->alarms, rack->field.shown, rack->conf.slot_count, changed))
+        report(&rack->field.reporter, EVENT_ALARMS_PILE_UP, NO_SLOT,
+               "%d changes of state wait for the master to acknowledge alarms; of further ones, it "
+               "gets each slot's worst and latest",
+               RACK_QUEUED_CHANGES);
+}
+
 static void post_view(struct rack *rack, const struct dcon_line *line, nanos now)
 {
     struct rack_field *field = &rack->field;
@@ -148,6 +158,7 @@ void rack_publish(struct rack *rack, const struct dcon_line *line, nanos now, na
     }
     if (changed)
         post_inputs(rack, now);
+    post_alarms(rack, changed);
     if (field->view_is_old && now >= field->view_at)
         post_view(rack, line, now);
     *due =

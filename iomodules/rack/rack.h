@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * A rack station. Its bus side is a DP application, its field side drives the modules, and the main
- * thread looks on. Each has its own part of struct rack, and they meet only in the mailboxes.
+ * thread looks on. Each has its own part of struct rack, and they meet only in the mailboxes
+ * and the queue of the alarms.
  */
 #ifndef IOMODULES_RACK_RACK_H
 #define IOMODULES_RACK_RACK_H
 
 #include "base/mailbox.h"
 #include "iomodules/dcon/line.h"
-#include "iomodules/rack/diagnosis.h"
+#include "iomodules/rack/alarms.h"
 
 /* What Set_Prm and Chk_Cfg have settled. Each new one has the next generation; 0 is for none. */
 struct rack_setup {
@@ -62,7 +63,9 @@ struct rack_bus {
     struct rack_outputs outputs;
     uint32_t controls[RACK_MAX_SLOTS];
     bool has_controls;
+    struct dp_enables enables;
     struct dp_diag diag;
+    bool diag_is_old; /* it was made for other enables */
     unsigned field_serial;
     bool stale;
 };
@@ -90,6 +93,7 @@ struct rack {
     struct rack *next; /* on the same line */
     struct rack_bus bus;
     struct rack_field field;
+    struct rack_alarms alarms;
 
     /* Counter commands are edges, which a mailbox could lose. */
     atomic_uint commands[RACK_MAX_SLOTS];

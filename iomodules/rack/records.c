@@ -240,10 +240,12 @@ static enum dp_error serve_station(struct records *records, const struct rack_vi
 
 void records_serve(struct records *records, const struct rack_view *view, struct dp_job *job)
 {
+    size_t index;
+
     if (job->slot == 0)
         job->error = serve_station(records, view, job);
-    else if (job->slot <= records->conf->slot_count)
-        job->error = records_serve_module(records, view, job);
+    else if (rack_find_slot(records->conf, job->slot, &index))
+        job->error = records_serve_module(records, view, index, job);
     else if (job->slot >= FIRST_MEMORY_SLOT && job->slot < FIRST_MEMORY_SLOT + MEMORY_BLOCKS)
         job->error = serve_memory(records, job);
     else

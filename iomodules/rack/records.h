@@ -68,6 +68,6 @@ bool kept_is_lost(const struct kept_records *kept, const void *field, size_t len
 enum dp_error records_keep(struct records *records, const struct kept_records *next);
 enum dp_error records_give(struct dp_job *job, const void *data, size_t len);
 enum dp_error records_serve_module(struct records *records, const struct rack_view *view,
-                                   struct dp_job *job);
+                                   size_t index, struct dp_job *job);
 
 #endif

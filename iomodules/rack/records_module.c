@@ -284,15 +284,15 @@ static const struct row {
 };
 
 enum dp_error records_serve_module(struct records *records, const struct rack_view *view,
-                                   struct dp_job *job)
+                                   size_t index, struct dp_job *job)
 {
-    const struct slot_layout *place = &view->layout.slots[job->slot - 1];
-    const struct model *model = &records->conf->slots[job->slot - 1].model;
+    const struct slot_layout *place = &view->layout.slots[index];
+    const struct model *model = &records->conf->slots[index].model;
     struct access at = {
         .records = records,
         .job = job,
         .model = model,
-        .slot = &view->slots[job->slot - 1],
+        .slot = &view->slots[index],
         .order = view->layout.order,
         .in = place->input_len ? input_sizes(model, place->extended) : (struct module_sizes){0},
         .out = output_sizes(model, place->extended),
@@ -315,7 +315,8 @@ void records_wishes(const struct records *records, struct power_on_wish *slots)
 
         wish->set.known = 0;
         for (unsigned i = 0; i < MAX_CHANNELS; i++) {
-            const struct kept_power_on *kept = &records->kept.power_on[slot][i];
+            const struct kept_power_on *kept =
+                &records->kept.power_on[rack_slot_number(records->conf, slot) - 1][i];
 
             wish->set.known |= (uint32_t)(kept->model_code == records->conf->slots[slot].model.code)
                                << i;

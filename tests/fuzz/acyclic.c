@@ -184,7 +184,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         steps[take_below(&tape, COUNT(steps))](&tape);
 
     /* No connection outlasts its master. */
-    bench_stall(MS(6000));
+    bench_stall(MS(8100));
     for (int i = 0; i < DP_MS2_CONNECTIONS; i++)
         REQUIRE(initiate_as(2, 100, no_addresses, sizeof(no_addresses)));
     return 0;

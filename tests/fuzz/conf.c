@@ -44,7 +44,7 @@ static void check_conf(const struct conf *conf)
     conf_describe(conf, &text);
     text = TEXT_IN(chars);
 
-    char *gsd = conf_gsd(conf, &conf->stations[0], &text);
+    char *gsd = conf_gsd(conf, &conf->stations[0], false, &text);
 
     if (gsd)
         require_gsd(gsd);

@@ -27,6 +27,7 @@ static struct {
     uint32_t delivered;
     nanos delivered_at;
     uint8_t counter;
+    bool clear, zeros_in_clear;
 } model;
 
 static struct command {
@@ -50,7 +51,7 @@ static void device_gets(const uint8_t *bytes, size_t len)
 
 static void note_outputs(const uint8_t *outputs)
 {
-    size_t data_at = converter.bus.cfg[0] == 0x13 ? 6 : 5;
+    size_t data_at = converter.bus.cfg[0] == 0x12 ? 5 : 6;
     struct command command = {min_size(outputs[2], slave->status.lengths.outputs - data_at), {0}};
 
     memcpy(command.bytes, outputs + data_at, command.len);
@@ -76,7 +77,7 @@ static void check_message(const uint8_t *bytes, size_t shown, size_t len)
 
 static void check_inputs(const uint8_t *inputs, size_t len, nanos asked_at)
 {
-    const uint8_t *head = inputs + (converter.bus.cfg[0] == 0x13 ? 2 : 1);
+    const uint8_t *head = inputs + (converter.bus.cfg[0] == 0x12 ? 1 : 2);
 
     REQUIRE(len == slave->status.lengths.inputs && inputs[0] <= 2);
     if (converter.bus.view.delivered == model.delivered) {
@@ -98,7 +99,13 @@ static void exchange(const uint8_t *outputs)
 
     if (status->state != DP_DATA_EXCH)
         return;
-    if (!status->clear)
+
+    /* Outputs that follow zeros end a Clear. */
+    bool zeros = all_zero(outputs, status->lengths.outputs);
+
+    model.clear = model.clear && (zeros || !model.zeros_in_clear);
+    model.zeros_in_clear = model.clear && (zeros || model.zeros_in_clear);
+    if (!model.clear)
         note_outputs(outputs);
     REQUIRE(bench_ask(ADDRESS, NO_SAP, outputs, status->lengths.outputs));
     check_inputs(bench.reply.data, bench.reply.len, asked_at);
@@ -160,7 +167,9 @@ static void scan(struct tape *tape)
 
 static void stop_or_run(struct tape *tape)
 {
-    bench_global_control(take_byte(tape) & DP_CLEAR_DATA);
+    model.clear = take_byte(tape) & DP_CLEAR_DATA;
+    model.zeros_in_clear &= model.clear;
+    bench_global_control(model.clear ? DP_CLEAR_DATA : 0);
 }
 
 static void device_sends(struct tape *tape)

@@ -203,6 +203,7 @@ static void check_gsd(void)
     host_write_gsd(&gsd, declared, &bench.bus.link.timing);
     REQUIRE(gsd_complete(&gsd));
     require_gsd(gsd.head.chars);
+    require_gsd(gsd.definitions.chars);
     require_gsd(gsd.body.chars);
 }
 

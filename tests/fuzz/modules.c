@@ -34,7 +34,7 @@ static void check_image(const struct model *model, bool extended)
     uint8_t cfg[MODULE_MAX_CFG];
     struct dp_lengths sum;
 
-    REQUIRE(dp_cfg_measure(cfg, module_cfg(model, extended, cfg), &sum));
+    REQUIRE(dp_cfg_measure(cfg, module_cfg(model, extended, CFG_SINGLE, cfg), &sum));
     REQUIRE(sum.inputs == sizes_sum(input_sizes(model, extended)) &&
             sum.inputs <= MODULE_MAX_BYTES);
     REQUIRE(sum.outputs == sizes_sum(output_sizes(model, extended)) &&
@@ -56,6 +56,7 @@ static void check_gsd(const struct model *models)
              &(struct fdl_timing){.response = MS(2)}, &gsd);
     REQUIRE(gsd_complete(&gsd) && strstr(gsd.body.chars, models->name));
     require_gsd(gsd.head.chars);
+    require_gsd(gsd.definitions.chars);
     require_gsd(gsd.body.chars);
 }
 

@@ -150,6 +150,7 @@ static void check_recovery(void)
     if (!bench.bus.link.timing.fixed_baud)
         return;
     REQUIRE(bench_start_up(&bench.slaves[0], (uint8_t[3]){0}, 3, two_each_way, 1));
+    bench_global_control(0); /* an earlier Clear outlasts the start-up */
     REQUIRE(bench_ask(5, NO_SAP, (uint8_t[]){0xA5, 0x5A}, 2) && spies[0].following);
     REQUIRE(bench.reply.len == 2 && bench.reply.data[1] == 0x22);
 }

@@ -67,8 +67,8 @@ void conf_write_project(const struct station *station, struct project *project)
         struct param_layout layout;
 
         project->identifiers[slot->index] = count_identifiers(project);
-        project->cfg_len +=
-            module_cfg(model_of(slot), setting->extended, project->cfg + project->cfg_len);
+        project->cfg_len += module_cfg(model_of(slot), setting->extended, CFG_MANUAL,
+                                       project->cfg + project->cfg_len);
         if (station->local)
             continue;
         write_settings(slot, setting, &settings);

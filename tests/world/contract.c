@@ -22,7 +22,7 @@ static void stop_exchanging(struct station *station)
 {
     EACH (slot, slot, station->slots, station->slot_count)
         slot->health.untold = slot->health.unlogged = false;
-    station->contract.exchanging = station->contract.clear = false;
+    station->contract.exchanging = false;
     stop_following(station);
 }
 
@@ -73,6 +73,7 @@ static void hear_prm(struct station *station, const struct telegram *prm)
     contract->owner = prm->master;
     contract->offered = prm->project;
     contract->starting = true;
+    contract->said_operate = false;
 }
 
 /* Only the modules whose own settings change may be put out by it. */
@@ -102,34 +103,73 @@ static void hear_cfg(struct station *station, const struct project *project)
     if (!same_cfg(contract->in_force, project))
         stop_exchanging(station);
     put_in_force(station, project);
-    contract->clear = contract->clear && !contract->starting;
+    if (contract->starting || !contract->exchanging) {
+        contract->doubted = station->local && !contract->said_operate;
+        contract->zeros_since = NEVER;
+    }
     contract->exchanging = true;
     contract->starting = false;
 }
 
-static void hear_outputs(struct station *station, unsigned serial)
+/* Rule 1: whether these outputs may be a stopped master's. */
+static bool may_be_stopped(struct contract *contract, const struct telegram *telegram, nanos at)
+{
+    struct stop *stop = &contract->stops[telegram->master - world.masters];
+    nanos watchdog = MS(10) * contract->offered->watchdog_10ms;
+    struct plc_frame frame;
+
+    plc_frame_decode(telegram->bytes, telegram->len, &frame);
+
+    bool zeros = all_zero(frame.data, frame.len);
+
+    if (stop->clear && (zeros || !stop->sent_zeros)) {
+        stop->sent_zeros |= zeros;
+        return true;
+    }
+    *stop = (struct stop){0};
+    if (frame.len == 0)
+        return telegram->service == FAIL_SAFE;
+    contract->zeros_since = earlier(contract->zeros_since, at);
+    contract->doubted &= zeros && at - contract->zeros_since <
+                                      (watchdog ? earlier(3 * watchdog, MS(10000)) : MS(10000));
+    return contract->doubted;
+}
+
+static void hear_outputs(struct station *station, const struct telegram *telegram, nanos at)
 {
     struct contract *contract = &station->contract;
 
-    if (contract->clear || (contract->following && contract->serial == serial))
-        return;
-    contract->following = true;
-    contract->serial = serial;
-    aims_update(station);
+    if (may_be_stopped(contract, telegram, at)) {
+        stop_following(station);
+    } else if (!contract->following || contract->serial != telegram->serial) {
+        contract->following = true;
+        contract->serial = telegram->serial;
+        aims_update(station);
+    }
 }
 
-static void hear_in_exchange(struct station *station, const struct telegram *telegram)
+/* From any master, in any state. */
+static void hear_control(struct station *station, const struct telegram *control)
 {
-    enum service service = telegram->service;
+    struct contract *contract = &station->contract;
+    struct stop *stop = &contract->stops[control->master - world.masters];
 
-    if (service == CLEAR || service == OPERATE)
-        station->contract.clear = service == CLEAR;
-    if (service == CLEAR || service == FAIL_SAFE)
+    stop->clear = control->service == CLEAR;
+    stop->sent_zeros &= stop->clear;
+    if (contract->owner != control->master)
+        return;
+    if (stop->clear)
         stop_following(station);
-    else if (service == WRONG_LENGTH)
+    contract->said_operate |= !stop->clear;
+    contract->doubted &= stop->clear;
+}
+
+static void hear_in_exchange(struct station *station, const struct telegram *telegram, nanos at)
+{
+    if (telegram->service == WRONG_LENGTH)
         contract_end(station);
-    else if (service == DATA_EXCHANGE)
-        hear_outputs(station, telegram->serial);
+    else if (telegram->service == DATA_EXCHANGE || telegram->service == FAIL_SAFE)
+        hear_outputs(station, telegram, at);
 }
 
 static void hear_owner(struct station *station, const struct telegram *telegram, nanos at)
@@ -144,7 +184,7 @@ static void hear_owner(struct station *station, const struct telegram *telegram,
     else if (telegram->service == CHK_CFG)
         hear_cfg(station, telegram->project);
     else if (contract->exchanging)
-        hear_in_exchange(station, telegram);
+        hear_in_exchange(station, telegram, at);
 }
 
 void contract_hear(const struct telegram *telegram, nanos at)
@@ -156,6 +196,8 @@ void contract_hear(const struct telegram *telegram, nanos at)
             continue;
         if (telegram->service == SET_PRM)
             hear_prm(station, telegram);
+        if (telegram->service == CLEAR || telegram->service == OPERATE)
+            hear_control(station, telegram);
         if (station->contract.owner == telegram->master)
             hear_owner(station, telegram, at);
     }

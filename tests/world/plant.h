@@ -183,7 +183,12 @@ struct contract {
     const struct master *owner;
     const struct project *offered;  /* by the last Set_Prm that it took */
     const struct project *in_force; /* NULL until it knows its modules' settings */
-    bool exchanging, starting, clear, following;
+    bool exchanging, starting, following;
+    struct stop {
+        bool clear, sent_zeros;
+    } stops[MASTERS];
+    bool said_operate, doubted; /* the owner, since its Set_Prm */
+    nanos zeros_since;
     unsigned serial;
     nanos expires_at;
 };

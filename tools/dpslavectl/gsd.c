@@ -30,6 +30,15 @@ static void print_gsd(const char *gsd, bool as_json)
     json_decref(answer);
 }
 
+static int show_remote(const struct ctl_options *options)
+{
+    json_t *request = remote_request(options, "gsd");
+
+    if (options->true_max_tsdr)
+        json_object_set_new(request, "true_max_tsdr", json_true());
+    return remote_show(options, request, show_gsd);
+}
+
 /* Only the running daemon knows what a host has declared. */
 static int ask_daemon(const struct conf *conf, const struct station_conf *station,
                       struct ctl_options options)
@@ -37,7 +46,7 @@ static int ask_daemon(const struct conf *conf, const struct station_conf *statio
     options.station = station->name;
     if (!options.socket)
         options.socket = conf->control_socket;
-    return remote_show(&options, remote_request(&options, "gsd"), show_gsd);
+    return show_remote(&options);
 }
 
 static int write_from_conf(const struct conf *conf, const struct ctl_options *options)
@@ -49,7 +58,7 @@ static int write_from_conf(const struct conf *conf, const struct ctl_options *op
     if (station && station->profile->kind->learns_identity)
         return ask_daemon(conf, station, *options);
 
-    char *gsd = station ? conf_gsd(conf, station, &why) : NULL;
+    char *gsd = station ? conf_gsd(conf, station, options->true_max_tsdr, &why) : NULL;
 
     if (!gsd) {
         out_complain(chars);
@@ -63,7 +72,7 @@ static int write_from_conf(const struct conf *conf, const struct ctl_options *op
 int ctl_gsd(const struct ctl_options *options)
 {
     if (!options->conf)
-        return remote_show(options, remote_request(options, "gsd"), show_gsd);
+        return show_remote(options);
 
     struct problems problems = {.say = say_problem};
     struct conf *conf = conf_load(options->conf, &problems);

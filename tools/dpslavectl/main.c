@@ -37,7 +37,7 @@ static const struct command commands[] = {
      "this gateway's reply times, and the rates that it can keep",
      "Show how long the daemon took to reply, and for each bus rate the slot time to\n"
      "enter in the PLC. Let it run under the gateway's real load first.\n"},
-    {"gsd", ctl_gsd, "", 0, "conf station socket json",
+    {"gsd", ctl_gsd, "", 0, "conf station true-max-tsdr socket json",
      "write a station's GSD file to standard output",
      "Write the GSD file for the PLC's configuration tool to standard output. With -c\n"
      "no daemon is needed. A pne-422 is defined by its host, so its GSD comes only\n"

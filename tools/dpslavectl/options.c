@@ -30,6 +30,7 @@ struct row {
 static const struct row rows[] = {
     {"conf", 'c', AT(conf), "take the station from this .conf", "FILE"},
     {"station", 0, AT(station), "only this station", "NAME"},
+    {"true-max-tsdr", 0, AT(true_max_tsdr), "declare a MaxTsdr above 1023 too; not for Siemens"},
     {"slot", 0, AT(slot), "only this slot", "N", 1, UINT8_MAX},
     {"watch", 'w', AT(watch), "keep showing the values, until Ctrl-C"},
     {"interval-ms", 0, AT(interval_ms), "with --watch: this often (default 500)", "N", 10, 3600000},

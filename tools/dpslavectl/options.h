@@ -13,6 +13,7 @@ enum {
 struct ctl_options {
     const char *socket, *station, *conf, *pcap, *read, *addresses, *bauds, *checksum;
     const char *new_baud, *new_checksum, *modules_dir;
+    bool true_max_tsdr;
     long slot, count, interval_ms, address, timeout_ms;
     bool json, watch, reset, changes, bytes, help, version;
 

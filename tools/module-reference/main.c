@@ -23,19 +23,27 @@ static void print_parameters(const struct model *model)
         }
 }
 
-static void print_variant(const struct model *model, bool extended)
+static void print_identifiers(const struct model *model, bool extended, enum cfg_form form)
 {
     uint8_t cfg[MODULE_MAX_CFG];
     char identifiers[3 * MODULE_MAX_CFG];
     struct text text = TEXT_IN(identifiers);
+
+    text_hex(&text, cfg, module_cfg(model, extended, form, cfg));
+    printf(" %s |", identifiers);
+}
+
+static void print_variant(const struct model *model, bool extended)
+{
     struct param_layout layout;
 
     params_lay_out(model, &layout);
-    text_hex(&text, cfg, module_cfg(model, extended, cfg));
-    printf("| %s%s | %s | %s | %zu | %zu | %zu |", model->name,
-           extended ? model_variant(model) : "", extended ? "" : model->info, identifiers,
-           sizes_sum(input_sizes(model, extended)), sizes_sum(output_sizes(model, extended)),
-           layout.len);
+    printf("| %s%s | %s |", model->name, extended ? model_variant(model) : "",
+           extended ? "" : model->info);
+    print_identifiers(model, extended, CFG_SINGLE);
+    print_identifiers(model, extended, CFG_MANUAL);
+    printf(" %zu | %zu | %zu |", sizes_sum(input_sizes(model, extended)),
+           sizes_sum(output_sizes(model, extended)), layout.len);
     if (!extended)
         print_parameters(model);
     puts(" |");
@@ -44,8 +52,8 @@ static void print_variant(const struct model *model, bool extended)
 static void print_models(enum family family)
 {
     printf("\n## %s\n\n", family_titles[family]);
-    puts("| Module | Channels | Identifiers | In | Out | Prm | Parameters "
-         "|\n|---|---|---|---|---|---|---|");
+    puts("| Module | Channels | `rack` | Vendor | In | Out | Prm | Parameters "
+         "|\n|---|---|---|---|---|---|---|---|");
     for (const struct model *model = builtin_models; model->code; model++)
         for (int extended = 0;
              (model->family == family || (family == FAMILY_COUNTER && model_counts(model))) &&
@@ -171,7 +179,10 @@ int main(void)
          "its bytes\n"
          "of inputs, outputs and parameters. A parameter with * has a value for each channel. "
          "Identifiers\n"
-         "and range codes are in hex.");
+         "and range codes are in hex. The column `rack` has the identifier in that profile's GSD, "
+         "and Vendor\n"
+         "has those of the manuals and the vendor profiles. [Every profile accepts "
+         "both](rack.md#identifiers).");
     print_models(FAMILY_DIGITAL);
     print_models(FAMILY_ANALOG_IN);
     print_offers(FAMILY_ANALOG_IN);

@@ -72,7 +72,9 @@ bool rack_bench_start(struct tape *tape)
         return false;
     rack_line_init(&rack_bench.line, &conf->line);
     rack_init(&rack_bench.rack, &rack_bench.line, bench_reporter(), &bench.doorbell);
-    rack_bench.slave = bench_add(&(struct dp_slave_conf){.address = RACK_ADDRESS},
+    rack_bench.slave = bench_add(&(struct dp_slave_conf){.address = RACK_ADDRESS,
+                                                         .status_bytes = DP_STATUS_HONOURED,
+                                                         .dpv1 = conf->profile->dpv1},
                                  (struct dp_app){&rack_app_ops, &rack_bench.rack});
     bench.driver = (struct field_driver){&rack_field_ops, &rack_bench.line};
     bench.on_send = modules_get;
@@ -93,7 +95,7 @@ static size_t default_prm(uint8_t user[DP_MAX_USER_PRM])
     return len;
 }
 
-/* With the second variant in the EXTENDED slots. */
+/* With the second variant in the EXTENDED slots. Its top bit chooses the form. */
 static size_t right_cfg(unsigned extended, uint8_t cfg[DP_MAX_DATA])
 {
     size_t len = 0;
@@ -101,7 +103,8 @@ static size_t right_cfg(unsigned extended, uint8_t cfg[DP_MAX_DATA])
     for (size_t i = 0; i < conf->slot_count; i++) {
         const struct model *model = &conf->slots[i].model;
 
-        len += module_cfg(model, extended >> i & 1 && model_variant(model), cfg + len);
+        len += module_cfg(model, extended >> i & 1 && model_variant(model),
+                          extended & 0x80 ? CFG_SINGLE : CFG_MANUAL, cfg + len);
     }
     return len;
 }

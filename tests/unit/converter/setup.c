@@ -72,6 +72,28 @@ Test(converter_setup, system_setting_must_be_there_and_first)
     cr_assert_eq(cv_faults(), 0);
 }
 
+Test(converter_setup, one_consistent_module_may_hold_the_status_and_the_message)
+{
+    cv_start(&(struct converter_conf){.hold = MS(50)});
+    cv_set_prm((struct cv_parameters){CV_115200, 0, 1, CV_CR, 0});
+    cr_assert_not(cv_chk_cfg(BYTES(0xC0, 0x0F, 0x0F)), "not consistent");
+    cr_assert_not(cv_chk_cfg(BYTES(0xC0, 0x84, 0x8F)), "no room for the control bytes");
+    cr_assert_not(cv_chk_cfg(BYTES(0xC0, 0x8F, 0x82)), "no room for the status bytes");
+    cr_assert_not(cv_chk_cfg(BYTES(0x98, 0xC0, 0x8F, 0x8F)));
+    cr_assert_eq(cv_faults(), 0x40);
+    cr_assert_not(cv_chk_cfg(BYTES(0xC0, 0xFF, 0xFF, 0x10)), "129 bytes");
+    cr_assert(cv_chk_cfg(BYTES(0xC0, 0xFF, 0xFF)));
+    cr_assert(cv_chk_cfg(BYTES(0x13, 0x25, 0x98, 0xA7)));
+    cr_assert(cv_chk_cfg(BYTES(0xC0, 0x8F, 0x9F)));
+    cv.output_len = 16;
+    cv_write(BYTES(0));
+    cv_command(1, "0123456789");
+    cv_wait(MS(10));
+    cv_expect_wire("0123456789");
+    cv_receive(BYTES('o', 'k', '\r'));
+    cv_expect_message(BYTES('o', 'k', '\r'));
+}
+
 Test(converter_setup, at_most_128_bytes_each_way)
 {
     uint8_t cfg[DP_MAX_DATA];

@@ -5,8 +5,8 @@
 #include "tests/unit/dp/vbus.h"
 
 #define DPV1_PRM VBUS_PRM " 80 00 00"
-/* Send_Timeout 1 s, read and write, no profile, addresses of API and SCL only. */
-#define INITIATE "57 000000 0064 0100 0000 0000 00 02 00 02 0000 0000"
+/* Send_Timeout 5 s, read and write, no profile, addresses of API and SCL only. */
+#define INITIATE "57 000000 01F4 0100 0000 0000 00 02 00 02 0000 0000"
 
 static struct vbytes record;
 
@@ -205,7 +205,7 @@ Test(dp_class1, each_station_gets_its_own_results)
 
 static void connect_on(int sap)
 {
-    static const char *const offers[] = {"DL 56 30 00 0A", "DL 56 2F 00 0A", "DL 56 2E 00 0A"};
+    static const char *const offers[] = {"DL 56 30 01 90", "DL 56 2F 01 90", "DL 56 2E 01 90"};
 
     on_sap(49, INITIATE, offers[48 - sap]);
     on_sap(sap, "", "DL 57 F0 0100 0000 0000 00 02 00 02 0000 0000");
@@ -238,7 +238,7 @@ Test(dp_class2, records_are_served_without_a_class_1_master)
 Test(dp_class2, the_initiate_reply_swaps_source_and_destination)
 {
     on_sap(49, "57 000000 0064 0100 0000 0303 01 09 00 02 0102 AABBCCDDEEFF 07 0304",
-           "DL 56 30 00 0A");
+           "DL 56 30 01 90");
     on_sap(48, "", "DL 57 F0 0100 0000 0000 00 02 01 09 0304 0102 AABBCCDDEEFF 07");
 }
 
@@ -252,7 +252,7 @@ Test(dp_class2, a_bad_initiate_is_aborted_with_its_reason_and_frees_the_sap)
     };
 
     for (size_t i = 0; i < COUNT(rows); i++) {
-        on_sap(49, rows[i][0], "DL 56 30 00 0A");
+        on_sap(49, rows[i][0], "DL 56 30 01 90");
         on_sap(48, "5E 01 02 01", "SC");
         on_sap(48, "", rows[i][1]);
         on_sap(48, "", "RS");
@@ -292,8 +292,8 @@ Test(dp_class2, three_connections_work_side_by_side_and_a_fourth_is_refused)
 Test(dp_class2, a_retried_initiate_takes_only_one_connection)
 {
     vbus_diag("02 05 00 FF");
-    on_sap(49, INITIATE, "DL 56 30 00 0A");
-    vbus_retry("DL 56 30 00 0A");
+    on_sap(49, INITIATE, "DL 56 30 01 90");
+    vbus_retry("DL 56 30 01 90");
     connect_on(47);
 }
 
@@ -301,23 +301,39 @@ Test(dp_class2, idle_keeps_a_connection_and_silence_ends_it)
 {
     connect_on(48);
     for (int i = 0; i < 4; i++) {
-        vbus_wait(MS(1950));
+        vbus_wait(MS(9950));
         on_sap(48, i % 2 ? "48 00" : "48", "SC");
         on_sap(48, "", i % 2 ? "DL 48 00" : "DL 48");
     }
-    vbus_wait(MS(2100));
+    vbus_wait(MS(10100));
     cr_assert_eq(vbus_logged("silent for twice its Send_Timeout"), 1);
     on_sap(48, "", "RS");
     connect_on(48);
 }
 
-Test(dp_class2, a_send_timeout_below_our_minimum_is_raised_to_it)
+Test(dp_class2, a_send_timeout_below_the_rates_minimum_is_raised_to_it)
 {
-    on_sap(49, "57 000000 0001 0100 0000 0000 00 02 00 02 0000 0000", "DL 56 30 00 0A");
-    vbus_wait(MS(150));
-    on_sap(48, "", "DL 57 F0 0100 0000 0000 00 02 00 02 0000 0000");
-    vbus_wait(MS(200));
-    on_sap(48, "", "RS");
+    static const struct {
+        unsigned baud, least_ms;
+        const char *offer;
+    } rows[] = {
+        {9600, 4000, "DL 56 30 01 90"},
+        {187500, 4000, "DL 56 30 01 90"},
+        {500000, 2000, "DL 56 30 00 C8"},
+        {1500000, 1000, "DL 56 30 00 64"},
+    };
+
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        vbus_start(
+            (struct fdl_timing){.response = US(20), .paced = true, .fixed_baud = rows[i].baud},
+            FDL_ALL_RATES);
+        vbus_add(vbus_conf(8), &vapp_ops);
+        on_sap(49, "57 000000 0001 0100 0000 0000 00 02 00 02 0000 0000", rows[i].offer);
+        vbus_wait(MS(2 * rows[i].least_ms - 100));
+        on_sap(48, "", "DL 57 F0 0100 0000 0000 00 02 00 02 0000 0000");
+        vbus_wait(MS(2 * rows[i].least_ms + 10));
+        on_sap(48, "", "RS");
+    }
 }
 
 Test(dp_class2, a_slow_job_keeps_the_master_waiting_with_idle)
@@ -326,7 +342,7 @@ Test(dp_class2, a_slow_job_keeps_the_master_waiting_with_idle)
     on_sap(48, "5E 01 02 01", "SC");
     for (int i = 0; i < 3; i++) {
         on_sap(48, "", "SC");
-        vbus_wait(MS(500));
+        vbus_wait(MS(2500));
         on_sap(48, "", "DL 48");
         on_sap(48, "48", "SC");
     }

@@ -17,7 +17,6 @@ static const struct gsd_device device = {
     .max_outputs = 32,
     .max_prm = 40,
     .max_diag = 104,
-    .status_bytes = true,
     .dpv1 = true,
     .set_slave_add = true,
 };
@@ -28,13 +27,18 @@ static void begin(void)
     gsd_begin(&gsd, &device, &(struct fdl_timing){.response = MS(2)});
 }
 
+static const char *section(int part)
+{
+    return (const char *[]){gsd.head.chars, gsd.definitions.chars, gsd.body.chars}[part];
+}
+
 static char *flatten(void)
 {
-    static char text[2 * GSD_SECTION_SIZE];
+    static char text[3 * GSD_SECTION_SIZE];
     size_t len = 0;
 
-    for (int part = 0; part < 2; part++)
-        for (const char *at = part ? gsd.body.chars : gsd.head.chars; *at; at++)
+    for (int part = 0; part < 3; part++)
+        for (const char *at = section(part); *at; at++)
             if (*at != '\r')
                 text[len++] = *at;
     text[len] = '\0';
@@ -80,7 +84,10 @@ Test(dp_gsd, each_rate_has_its_max_tsdr_and_hopeless_rates_are_left_out)
     expect("\n; Tslot 100\n9.6_supp=1\nMaxTsdr_9.6=60\n");
     expect("\n; Tslot 640\n45.45_supp=1\nMaxTsdr_45.45=400\n");
     expect("\n; Tslot 415\n187.5_supp=1\nMaxTsdr_187.5=375\n");
-    expect("\n6M_supp=1\nMaxTsdr_6M=12000\nAuto_Baud_supp=1\n");
+    expect("\n; Tslot 1100\n500_supp=1\nMaxTsdr_500=1000\n; The true MaxTsdr is 3000\n");
+    expect("\n; The true MaxTsdr is 12000\n; Tslot 12150\n6M_supp=1\nMaxTsdr_6M=1023\n"
+           "Auto_Baud_supp=1\n");
+    gsd.true_max_tsdr = true;
     gsd_begin(&gsd, &device, &(struct fdl_timing){.response = MS(40), .fixed_baud = 19200});
     expect("\nMaxTsdr_187.5=7500\nAuto_Baud_supp=0\n");
 }
@@ -91,9 +98,11 @@ Test(dp_gsd, dp_v1_is_declared_only_where_it_works)
     expect("\nC2_Read_Write_supp=1\nC2_Max_Data_Len=240\n");
     expect("\nC2_Max_Count_Channels=3\n");
     expect("\nWD_Base_1ms_supp=1\n");
-    cr_assert_null(strstr(flatten(), "Alarm"));
+    expect("\nDiagnostic_Alarm_supp=1\nPull_Plug_Alarm_supp=1\nAlarm_Type_Mode_supp=1\n"
+           "Alarm_Sequence_Mode_Count=32\nCheck_Cfg_Mode=1\n");
     gsd_begin(&gsd, &(struct gsd_device){.model = "Plain"}, &VBUS_TIMING);
     cr_assert(!strstr(flatten(), "DPV1") && !strstr(flatten(), "C2_") && !strstr(flatten(), "WD_"));
+    cr_assert(!strstr(flatten(), "Alarm") && !strstr(flatten(), "Check_Cfg"));
     expect("\nSet_Slave_Add_supp=0\n");
 }
 
@@ -124,10 +133,25 @@ Test(dp_gsd, parameters_are_defined_once_before_their_use_with_defaults_in_both_
 
 Test(dp_gsd, diagnosis_texts_are_written)
 {
+    gsd_begin_status_block(&gsd, 0x81);
     gsd_diag_bit(&gsd, 24, "Supply low");
     gsd_diag_area(&gsd, 32, 33, orders + 1);
-    expect("\nUnit_Diag_Bit(24)=\"Supply low\"\n"
-           "Unit_Diag_Area=32-33\nValue(1)=\"little\"\nUnit_Diag_Area_End\n");
+    gsd_end_status_block(&gsd);
+    gsd_diag_bit(&gsd, 0, "Hot");
+    expect("\nUnitDiagType=129\nX_Unit_Diag_Bit(24)=\"Supply low\"\n"
+           "X_Unit_Diag_Area=32-33\nX_Value(1)=\"little\"\nX_Unit_Diag_Area_End\n"
+           "EndUnitDiagType\nUnit_Diag_Bit(0)=\"Hot\"\n");
+}
+
+Test(dp_gsd, all_texts_come_before_the_first_parameter)
+{
+    static const struct gsd_param params[] = {
+        {"Limit", 0, 0, 8, 0, 100, NULL},
+        {"Byte order", 1, 0, 1, .choices = orders},
+    };
+
+    gsd_station_parameters(&gsd, &(struct gsd_block){(const uint8_t[]){0, 0}, 2, params, 2});
+    expect("\nEndPrmText\n\nExtUserPrmData=1 \"Limit\"\n");
 }
 
 Test(dp_gsd, any_text_gives_ascii_with_crlf_short_lines_and_short_strings)
@@ -141,8 +165,8 @@ Test(dp_gsd, any_text_gives_ascii_with_crlf_short_lines_and_short_strings)
         gsd_module(&gsd, name, name, 1, zeros, len, &(struct gsd_block){zeros, 237, NULL, 0});
     expect("\nModule=\"a_b_c_d__K__hler 567890123456789\" 0x00\n");
     expect("\" \\\n0x00,0x00,0x00,0x00,0x00,0x00,0x00,0x00,\\\n0x00\n");
-    for (int part = 0; part < 2; part++) {
-        for (const char *line = part ? gsd.body.chars : gsd.head.chars; *line; line += 2) {
+    for (int part = 0; part < 3; part++) {
+        for (const char *line = section(part); *line; line += 2) {
             const char *start = line;
 
             while (*line >= ' ' && *line <= '~')

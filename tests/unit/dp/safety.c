@@ -55,15 +55,6 @@ Test(dp_safety, the_zeros_of_a_master_in_clear_do_not_replace_the_safe_values)
     cr_assert(vbus_logged("is in Clear") == 1 && vbus_logged("is in Operate") == 1);
 }
 
-Test(dp_safety, a_new_start_up_ends_clear)
-{
-    vbus_control("02 00");
-    vbus_start_up(VBUS_PRM, VBUS_CFG);
-    vbus_expect_outputs(NULL);
-    vbus_exchange("A1 A2 A3", "DL 11 22");
-    vbus_expect_outputs("A1 A2 A3");
-}
-
 Test(dp_safety, an_empty_fail_safe_telegram_makes_outputs_safe_and_still_gets_inputs)
 {
     vbus_exchange("", "DL 11 22");

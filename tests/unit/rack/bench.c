@@ -197,6 +197,11 @@ static void add_module(struct text *conf, unsigned slot, const char *spec)
 {
     MUST(spec, "slot %u has no module", slot);
 
+    if (strcmp(spec, "empty") == 0) {
+        text_add(conf, "{ module = \"empty\"; },");
+        return;
+    }
+
     const char *keys = strchr(spec, '|');
     char model[32];
 

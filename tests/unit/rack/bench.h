@@ -82,6 +82,9 @@ void vrack_place(struct vrack_station *station, const char *module);
 /* Sets a parameter by its name in the GSD, to a text from there or to a number. */
 void vrack_set(unsigned slot, const char *name, const char *format, ...) PRINTF(3, 4);
 
+/* The project's Chk_Cfg is to have these identifiers, for the same data. */
+void vrack_use_cfg(const char *identifiers);
+
 struct fdl_answer vrack_request(int sap, const uint8_t *data, size_t len);
 void vrack_control(uint8_t command);
 void vrack_cycle(struct vrack_station *station);

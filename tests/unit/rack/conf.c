@@ -218,7 +218,7 @@ Test(rack_conf, user_modules_appear_in_the_gsd_and_reach_their_terminals)
     expect_inputs(1, "41 00*12 0102");
     expect_inputs(2, "42");
     expect_inputs(3, "00*14 EC78");
-    expect_bytes(vrack_hex(vrack.station->project.slave.cfg, 6), "30 C0 00 46 30 57");
+    expect_bytes(vrack_hex(vrack.station->project.slave.cfg, 5), "C0 81 8E 30 57");
     expect_bytes(vrack_hex(vrack.station->project.slave.user_prm + 7, 7), "8A 00 00 C8 00 00 B1");
 }
 

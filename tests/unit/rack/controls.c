@@ -237,12 +237,12 @@ Test(rack_controls, the_i_87082_holds_an_overflow_until_it_is_cleared)
         pulse_and_wait(1, 9);
         vrack_run(MS(500));
         expect_inputs(1, "00000000 00000100 02");
-        expect_diag("02 00  80 41 C7");
+        expect_diag("05 81 00 00 00  80 41 C7");
         vrack_put(1, "03");
         expect_inputs(1, "00000000 00000100 02");
         vrack_put(1, "0C");
         expect_inputs(1, "00*9");
-        expect_diag("02 00");
+        expect_diag("05 81 00 00 00");
     }
 }
 

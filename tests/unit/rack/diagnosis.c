@@ -11,11 +11,11 @@ Test(rack_diagnosis, a_faulty_input_keeps_its_value_and_gives_its_quantitys_code
         double signal;
         const char *over, *under;
     } rows[] = {
-        {"i-87017", "0x08", 5, "02 00 80 42 A3", "02 00 80 42 A2"},
-        {"i-87017", "0x0B", 0.25, "02 00 80 42 A3", "02 00 80 42 A2"},
-        {"i-87017RC", "0x07", 16, "02 00 80 42 A7", "02 00 80 42 A8"},
-        {"i-87018", "0x0F", 500, "02 00 80 42 A5", "02 00 80 42 A8"},
-        {"i-87013", "0x20", 50, "02 00 80 42 A5", "02 00 80 42 A8"},
+        {"i-87017", "0x08", 5, "05 81 00 00 00 80 42 A3", "05 81 00 00 00 80 42 A2"},
+        {"i-87017", "0x0B", 0.25, "05 81 00 00 00 80 42 A3", "05 81 00 00 00 80 42 A2"},
+        {"i-87017RC", "0x07", 16, "05 81 00 00 00 80 42 A7", "05 81 00 00 00 80 42 A8"},
+        {"i-87018", "0x0F", 500, "05 81 00 00 00 80 42 A5", "05 81 00 00 00 80 42 A8"},
+        {"i-87013", "0x20", 50, "05 81 00 00 00 80 42 A5", "05 81 00 00 00 80 42 A8"},
     };
 
     for (size_t i = 0; i < 3 * COUNT(rows); i++) {
@@ -36,7 +36,7 @@ Test(rack_diagnosis, a_faulty_input_keeps_its_value_and_gives_its_quantitys_code
                  vrack_word(1, 3) == good);
         }
         MODULE(1)->wire[2] = SIM_WIRE_GOOD;
-        expect_diag("02 00");
+        expect_diag("05 81 00 00 00");
         MUST(!vrack_has_fault() && vrack_logged("channel 2: good again") == 1);
     }
 }
@@ -54,7 +54,7 @@ Test(rack_diagnosis, newer_firmware_spells_out_of_range_at_full_length)
 
         MODULE(1)->wire[0] = SIM_WIRE_OVER;
         MODULE(1)->wire[6] = SIM_WIRE_UNDER;
-        expect_diag("02 00  80 40 A5  80 46 A8");
+        expect_diag("05 81 00 00 00  80 40 A5  80 46 A8");
         MUST(vrack_word(1, 0) == good && vrack_word(1, 6) == good);
     }
 }
@@ -67,12 +67,12 @@ Test(rack_diagnosis, an_output_beyond_its_range_is_clamped)
     vrack_connect();
     vrack_put(1, "2711 FFFF 2710 0000");
     vrack_put(2, "0F9F 7FFF");
-    expect_diag("02 00  80 80 A3  80 81 A2  81 80 A8  81 81 A7");
+    expect_diag("05 81 00 00 00  80 80 A3  80 81 A2  81 80 A8  81 81 A7");
     cr_assert(MODULE(1)->analog_out[0] == 10 && MODULE(1)->analog_out[1] == 0);
     cr_assert(MODULE(2)->analog_out[0] == 4 && MODULE(2)->analog_out[1] == 20);
     cr_assert_eq(MODULE(1)->counts.refused + MODULE(2)->counts.refused, 0);
     vrack_control(0x02);
-    expect_diag("02 00");
+    expect_diag("05 81 00 00 00");
 }
 
 /* Stands for a module that flags an open wire in $AAB, while its reading stays in range. */
@@ -89,7 +89,7 @@ Test(rack_diagnosis, a_flagged_channel_that_reads_in_range_has_a_line_break)
     vrack_connect();
     vrack.line.on_request = flag_only_in_the_status;
     MODULE(1)->analog_in[1] = 0;
-    expect_diag("02 00  80 41 A6");
+    expect_diag("05 81 00 00 00  80 41 A6");
     cr_assert_eq(vrack_word(1, 1), 1000);
 }
 
@@ -99,7 +99,7 @@ Test(rack_diagnosis, leaving_the_range_amid_a_poll_is_no_line_break)
     for (nanos phase = 0; phase < MS(50); phase += MS(2)) {
         vrack_run(MS(200) + phase);
         MODULE(1)->analog_in[1] = 11;
-        expect_diag("02 00  80 41 A3");
+        expect_diag("05 81 00 00 00  80 41 A3");
         MODULE(1)->analog_in[1] = 1;
     }
     cr_assert_eq(vrack_logged("channel 1: broken wire"), 0);
@@ -109,7 +109,7 @@ Test(rack_diagnosis, an_open_current_loop_is_a_line_break)
 {
     vrack_start(.profile = "profi-8155", SLOTS("i-87028C"));
     MODULE(1)->wire[7] = SIM_WIRE_OPEN;
-    expect_diag("02 00  80 87 A6");
+    expect_diag("05 81 00 00 00  80 87 A6");
     cr_assert_eq(vrack_logged("i-87028C channel 7: broken wire"), 1);
 }
 
@@ -137,10 +137,12 @@ Test(rack_diagnosis, the_vendors_block_has_a_bit_for_each_slot_that_is_offline)
     expect_bytes(vrack_hex(vrack_diag().data, 8), "08 0C 00 02 D9 54 02 0F");
 }
 
-/* The first slot has two identifiers and the second three. */
+/* In the GSD of version 1.0.0, the first slot had two identifiers and the second three. */
 Test(rack_diagnosis, the_rack_has_identifier_status_and_channel_blocks)
 {
-    vrack_start(SLOTS("i-87055 w/ counter", "i-87082", "i-87017", "i-87057", "i-87052", "i-87053"));
+    vrack_build(SLOTS("i-87055 w/ counter", "i-87082", "i-87017", "i-87057", "i-87052", "i-87053"));
+    vrack_use_cfg("30 C0 00 47  53 10 20  57 21 10 11");
+    vrack_connect();
     expect_diag("43 00 00  06 82 00 00 00 00");
     MODULE(3)->wire[7] = SIM_WIRE_OVER;
     expect_diag("43 20 00  06 82 00 00 10 00  85 47 A3");
@@ -160,9 +162,9 @@ Test(rack_diagnosis, a_channels_diagnosis_can_be_turned_off_but_not_a_modules)
     vrack_run(MS(300));
     cr_assert(!vrack_has_fault() && vrack_logged("channel 1") == 0);
     MODULE(1)->wire[0] = SIM_WIRE_OVER;
-    expect_diag("02 00 80 40 A5");
+    expect_diag("05 81 00 00 00 80 40 A5");
     sim_unplug(MODULE(1));
-    expect_diag("02 01");
+    expect_diag("05 81 00 00 01");
 }
 
 Test(rack_diagnosis, news_makes_the_next_reply_one_of_high_priority)
@@ -223,7 +225,7 @@ Test(rack_diagnosis, the_8455_has_at_most_39_channel_entries)
     MODULE(1)->wire[0] = SIM_WIRE_GOOD;
     WITHIN(MS(200), vrack_diag().data[2] == 0);
     vrack_build(.profile = "profi-8255", SLOTS(Z));
-    cr_assert_eq(vrack.station->project.gsd->values[PLC_GSD_MAX_DIAG_DATA_LEN], 104);
+    cr_assert_eq(vrack.station->project.gsd->values[PLC_GSD_MAX_DIAG_DATA_LEN], 6 + 5 + 3 * 32 + 8);
 }
 
 Test(rack_diagnosis, the_rack_has_as_many_as_fit)

@@ -4,7 +4,7 @@
 
 RACK_SUITE(rack_line);
 
-#define ALL_GOOD "02 00"
+#define ALL_GOOD "05 81 00 00 00"
 
 static void prove_exchange(uint8_t bits)
 {
@@ -64,7 +64,7 @@ Test(rack_line, a_mismatch_of_checksum_or_rate_is_named)
 
 static void slot_1_stays_good(void)
 {
-    MUST(!(vrack_diag().data[7] & 1) && MODULE(1)->counts.trips == 0);
+    MUST(!(vrack_diag().data[10] & 1) && MODULE(1)->counts.trips == 0);
 }
 
 Test(rack_line, a_pulled_module_is_reported_within_a_second_and_set_up_when_it_returns)
@@ -78,7 +78,7 @@ Test(rack_line, a_pulled_module_is_reported_within_a_second_and_set_up_when_it_r
         vrack.watch = slot_1_stays_good;
         vrack_run(MS(1100) + MS(37) * (nanos)i);
         sim_unplug(MODULE(2));
-        WITHIN(MS(1000), vrack_diag_is("02 02"));
+        WITHIN(MS(1000), vrack_diag_is("05 81 00 00 02"));
         prove_exchange(0x5A);
         MUST(vrack_logged("does not answer") == 1);
         sim_plug(MODULE(2));
@@ -96,7 +96,7 @@ Test(rack_line, an_offline_module_keeps_its_last_values_and_a_new_one_gets_the_s
     vrack_connect();
     sim_unplug(MODULE(1));
     sim_unplug(MODULE(2));
-    expect_diag("02 03");
+    expect_diag("05 81 00 00 03");
     expect_inputs(2, "1388 00*14");
     vrack_put_word(1, 2, -4000);
     cr_assert(sim_replace(MODULE(1), "i-87024") && sim_replace(MODULE(2), "i-87017"));
@@ -215,7 +215,7 @@ Test(rack_line, a_module_that_only_babbles_or_refuses_is_reported_and_comes_back
         *(i == 0 ? &faults->refuse : i == 1 ? &faults->garble : &faults->late) = SIM_ALWAYS;
         faults->late_by = MS(200);
         vrack.watch = slot_1_stays_good;
-        expect_diag("02 02");
+        expect_diag("05 81 00 00 02");
         prove_exchange(0x77);
         *faults = (struct sim_faults){0};
         WITHIN(MS(5000), vrack_diag_is(ALL_GOOD));

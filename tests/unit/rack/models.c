@@ -202,6 +202,7 @@ static void choose_outputs(void)
 static void set_up(const struct trial *trial)
 {
     const struct plc_slave *slave = &vrack.stations[0].project.slave;
+    struct dp_lengths sum;
     char name[48];
 
     snprintf(name, sizeof(name), "%s%s", trial->name,
@@ -210,10 +211,18 @@ static void set_up(const struct trial *trial)
                                        : " w/ CJC");
     vrack_about("%s, %s-endian", name, trial->little ? "little" : "big");
     vrack_build(SLOTS(name));
-    expect_bytes(vrack_hex(slave->cfg, slave->cfg_len), "%s",
-                 trial->variant ? trial->row->variant_cfg : trial->row->cfg);
+    MUST(dp_cfg_measure(slave->cfg, slave->cfg_len, &sum) && sum.identifiers == 1);
+    if (!trial->variant && trial->row->kind != COUNTER && trial->row->kind < BANK)
+        expect_bytes(vrack_hex(slave->cfg, slave->cfg_len), "%s", trial->row->cfg);
+    /* Half of the trials have the manuals' identifiers, as the projects of version 1.0.0 do. */
+    if (trial->little)
+        vrack_use_cfg(trial->variant ? trial->row->variant_cfg : trial->row->cfg);
     if (trial->little)
         vrack_set(0, "Byte order", "Little-endian (Intel)");
+    if (trial->row->kind == COUNTER) {
+        vrack_set(1, "Ch 0 maximum count", "0xFFFFFFFF");
+        vrack_set(1, "Ch 1 maximum count", "0xFFFFFFFF");
+    }
     if (trial->row->kind == TWO_WAY)
         choose_outputs();
 }
@@ -249,7 +258,22 @@ Test(rack_models, all_in_the_gsd_reach_their_terminals)
 {
     size_t count = for_each_variant(false, exchange);
 
-    cr_assert_eq(count, vrack.station->project.gsd->module_count);
+    cr_assert_eq(count + 1, vrack.station->project.gsd->module_count, "and the empty slot");
+}
+
+static void compare_with_the_vendors_gsd(const struct trial *trial)
+{
+    char name[48];
+
+    snprintf(name, sizeof(name), "%s", vrack.station->project.slots[1].module->name);
+    vrack_build(.profile = "profi-8455", SLOTS(name));
+    expect_bytes(vrack_hex(vrack.station->project.slave.cfg, vrack.station->project.slave.cfg_len),
+                 "%s", trial->variant ? trial->row->variant_cfg : trial->row->cfg);
+}
+
+Test(rack_models, a_vendor_profile_has_the_manuals_identifiers)
+{
+    for_each_variant(false, compare_with_the_vendors_gsd);
 }
 
 Test(rack_models, all_do_so_little_endian_too)

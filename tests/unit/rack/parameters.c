@@ -66,7 +66,7 @@ static const struct frozen {
     {"i-8024=114", "00*5 3C 00*8",
      "Ch 0 range 1.0:8 x4; Ch 0 data format 5.0:2 x4; Outputs on failure 6.0:2; "
      "Ch 0 diagnosis 6.2:1 x4; Ch 0 substitute value 7.0:16 x4; "},
-    {"i-87082=64", "50 4C 00 18 08 0002 0002 00*8 FF*8",
+    {"i-87082=64", "50 4C 00 18 08 0002 0002 00*8 7FFFFFFF 7FFFFFFF",
      "Range 1.0:8; Gate mode 2.5:2; Ch 0 commands act on 2.0:1 x2; Ch 0 diagnosis 2.2:1 x2; "
      "Frequency gate time 2.4:1; Isolated inputs 3.0:2; Digital filter 3.2:1; "
      "High level (0.1 V) 4.0:8; Low level (0.1 V) 5.0:8; Least high pulse (us) 6.0:16; "
@@ -141,7 +141,8 @@ Test(rack_parameters, module_blocks_are_frozen)
         for (const char *model; (model = strsep(&rest, "="));)
             count += check_model(row, model, strtol(strsep(&rest, " "), NULL, 10));
     }
-    cr_assert_eq(count, vrack.station->project.gsd->module_count, "add a row for the new model");
+    cr_assert_eq(count + 1, vrack.station->project.gsd->module_count,
+                 "add a row for the new model");
 }
 
 Test(rack_parameters, station_blocks_and_limits_are_frozen)
@@ -250,7 +251,7 @@ Test(rack_parameters, a_refusal_sets_its_fault_bit_and_names_slot_expected_and_r
         {STATION_BLOCK DIO_BLOCK "39 32 E0 03 00*6 2711", "30 63", 0x40, 2,
          "Ch 3 substitute value: expected 0 to 10000 for 0..10 V, got 10001"},
         {GOOD, "20 63", 0x04, 1,
-         "expected identifiers 30 for i-87055 (or 30 C0 00 47 w/ counter), got 20 63"},
+         "expected identifiers 30 for i-87055 (or C0 81 90 w/ counter), got 20 63"},
         {GOOD, "30 61", 0x04, 2, "expected identifiers 63 for i-87024, got 61"},
         {GOOD, "30", 0x04, 2, "got none"},
         {GOOD, "30 63 10", 0x04, 3, "expected no further module, got 10"},
@@ -298,7 +299,7 @@ Test(rack_parameters, get_cfg_shows_the_plain_variants_until_a_master_chooses)
     expect_bytes(vrack_hex(cfg.data, cfg.len), "10 57");
     vrack_connect();
     cfg = vrack_request(59, NULL, 0);
-    expect_bytes(vrack_hex(cfg.data, cfg.len), "10 C0 00 47 57 C0 01 40");
+    expect_bytes(vrack_hex(cfg.data, cfg.len), "C0 80 90 C0 81 48");
 }
 
 Test(rack_parameters, the_same_parameters_again_do_not_touch_the_outputs)

@@ -18,7 +18,7 @@ void vrack_new_projects(const struct conf *conf)
     if (conf->stations[0].profile != profile || conf->stations[0].ident != ident) {
         char chars[256];
         struct text why = TEXT_IN(chars);
-        char *file = conf_gsd(conf, conf->stations, &why);
+        char *file = conf_gsd(conf, conf->stations, false, &why);
 
         MUST(file, "%s", chars);
         MUST(plc_gsd_read(&gsd, file, strlen(file)) && gsd.finding_count == 0, "line %u: %s",
@@ -57,6 +57,15 @@ void vrack_set(unsigned slot, const char *name, const char *format, ...)
     vsnprintf(value, sizeof(value), format, args);
     va_end(args);
     MUST(plc_project_set(&vrack.station->project, slot, name, value, &error), "%s", chars);
+}
+
+void vrack_use_cfg(const char *identifiers)
+{
+    struct plc_slave *slave = &vrack.station->project.slave;
+    struct vbytes cfg = vbytes("%s", identifiers);
+
+    memcpy(slave->cfg, cfg.at, cfg.len);
+    slave->cfg_len = cfg.len;
 }
 
 static struct fdl_frame frame_for(int sap, const uint8_t *data, size_t len)

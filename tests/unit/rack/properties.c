@@ -35,7 +35,8 @@ static void draw_rack(const struct plc_gsd *gsd)
     conf = (struct rack_conf){.profile = &rack_profile_table[PROFILE_RACK]};
     plc_project_init(&project, gsd);
     for (unsigned left = 1 + draw(32); left > 0; left--) {
-        const char *module = gsd->modules[draw(gsd->module_count)].name;
+        const char *module =
+            gsd->modules[draw(gsd->module_count - 1)].name; /* not the empty slot */
 
         if (!plc_project_add(&project, module, &error))
             break;

@@ -321,6 +321,49 @@ Test(sim_master, class1_polls_for_a_record_between_data_cycles)
     cr_assert_str_eq(plc_record_error_name(master.records.job.error[1]), "access denied");
 }
 
+/* The alarm is the reference's smallest: slot 2, number 1, a channel fault of an analog module. */
+#define ALARM_DIAG DIAG("08 0C 00 01") " 05 82 00 00 04 08 01 02 09 0D 05 00 00"
+
+static void start_up_with_alarms(void)
+{
+    start_up(&plain);
+    master.slave.dpv1 = true;
+    master.slave.alarm_enables = PLC_ENABLE_DIAGNOSIS;
+    talk("08 01 5D A5 00", "01 08 0A 3C");
+    talk("88 81 7D 3C 3E", ALARM_DIAG);
+}
+
+Test(sim_master, an_alarm_is_entered_and_acknowledged_ahead_of_a_record)
+{
+    char chars[200];
+    struct text text = TEXT_IN(chars);
+
+    start_up_with_alarms();
+    submit(false, 240);
+    talk("88 81 5C 33 33 5C 02 01 09", SC);
+    talk("08 01 7D A5 00", "01 08 0A 3C");
+    talk("88 81 5D 3C 3E", ALARM_DIAG);
+    talk("88 81 7C 33 33", "81 88 08 33 33 5C 02 01 09");
+    cr_assert(master.alarms.count == 1 && master.alarms.settled == 1 && master.diag_len == 11);
+    plc_alarm_describe(&text, plc_alarms_entry(&master.alarms, 0));
+    cr_assert_str_eq(chars, "slot 2: module faulty (analog module, external fault, channel fault), "
+                            "incoming, OB 82");
+    talk("08 01 5D A5 00", "01 08 08 3C");
+    talk("88 81 7C 33 33 5E 02 07 F0", SC);
+}
+
+Test(sim_master, a_slave_that_breaks_the_rules_for_alarms_is_started_again)
+{
+    start_up_with_alarms();
+    talk("88 81 5C 33 33 5C 02 01 09", "81 88 08 33 33 DC 80 A9 00");
+    cr_assert(master.state == PLC_SEARCHING && strstr(master.setback, "acknowledgement"));
+    start_up_with_alarms();
+    talk("88 81 5C 33 33 5C 02 01 09", SC);
+    talk("08 01 7D A5 00", "01 08 0A 3C");
+    talk("88 81 5D 3C 3E", READY " 08 01 02 12 00 05 00 00");
+    cr_assert(master.state == PLC_SEARCHING && strstr(master.setback, "more alarms open"));
+}
+
 Test(sim_master, class1_takes_no_answer_that_does_not_fit)
 {
     static const char *const replies[] = {

@@ -32,7 +32,7 @@ struct bench {
     struct plc_console console;
     int signals;
     size_t jobs_sent, jobs_done; /* of those on the command line */
-    unsigned long progress;
+    unsigned long progress, alarms_shown;
     nanos give_up_at;
     bool leaving, failed;
 };
@@ -46,6 +46,10 @@ static bool build_project(struct bench *bench, const struct plc_gsd *gsd, struct
 
     plc_project_init(project, gsd);
     project->slave.dpv1 &= !options->dpv0;
+    if (options->no_alarms)
+        project->slave.alarm_enables = 0;
+    if (options->no_pull_plug)
+        project->slave.alarm_enables &= (uint8_t)~PLC_ENABLE_PULL_PLUG;
     if (count == 0)
         text_add(error, "--module is missing; the first in the GSD is \"%s\"",
                  gsd->modules[0].name);
@@ -89,6 +93,7 @@ static bool set_up_master(struct bench *bench, const struct plc_gsd *gsd, struct
     conf.class2 = options->class2;
     conf.watchdog_ms = (unsigned)options->watchdog_ms;
     conf.cycle_time = MS(options->cycle_ms);
+    conf.ack_delay = MS(options->ack_delay_ms);
     if (gsd && (!take_gsd_timing(&conf, &max_tsdr, gsd, error) ||
                 (!options->class2 && !build_project(bench, gsd, error))))
         return false;
@@ -199,8 +204,11 @@ static bool step(struct bench *bench)
     }
     unsigned news = plc_master_news(&bench->master);
 
-    if (!bench->options.quiet)
+    if (!bench->options.quiet) {
         plc_report_news(&bench->report, news, clock_now());
+        plc_report_new_alarms(&bench->report, bench->alarms_shown);
+    }
+    bench->alarms_shown = bench->master.alarms.count;
     if (!bench->leaving && bench->console.quit)
         leave(bench);
     if (!bench->leaving && has_goal(bench))

@@ -16,12 +16,13 @@ enum verb {
     STOP,
     START,
     SHOW,
+    ALARMS,
     QUIT,
     VERBS
 };
 
-static const char *const verbs[VERBS] = {"outputs", "read",  "write", "clear", "operate",
-                                         "stop",    "start", "show",  "quit"};
+static const char *const verbs[VERBS] = {"outputs", "read",  "write", "clear",  "operate",
+                                         "stop",    "start", "show",  "alarms", "quit"};
 
 static void submit(struct plc_master *master, bool write, const char *word, struct text *error)
 {
@@ -49,6 +50,9 @@ static bool obey(struct plc_console *console, enum verb verb, const char *word, 
         return false;
     case SHOW:
         plc_report_summary(console->report);
+        return false;
+    case ALARMS:
+        plc_report_alarms(console->report);
         return false;
     case QUIT:
         console->quit = true;

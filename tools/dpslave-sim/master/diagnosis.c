@@ -12,6 +12,7 @@ enum block_kind {
 };
 
 enum {
+    STATUS_MESSAGE = 0x81,
     MODULE_STATUS = 0x82,
     STATUS_HEADER_LEN = 4
 };
@@ -54,19 +55,28 @@ static void describe_modules(struct text *text, const uint8_t *bits, size_t len)
     }
 }
 
+static void name_bits(struct text *text, const uint8_t *bytes, size_t len, const char *const *names)
+{
+    for (size_t bit = 0; bit < len * 8; bit++)
+        if (bit_set(bytes, bit) && names[bit])
+            text_add(text, " (%s)", names[bit]);
+}
+
 static void describe_device(struct text *text, const uint8_t *block, size_t len,
                             const struct plc_gsd *gsd)
 {
-    if (gsd && gsd->values[PLC_GSD_DPV1_SLAVE] && len >= STATUS_HEADER_LEN &&
-        block[1] == MODULE_STATUS) {
+    bool has_header = gsd && gsd->values[PLC_GSD_DPV1_SLAVE] && len >= STATUS_HEADER_LEN;
+
+    if (has_header && block[1] == MODULE_STATUS) {
         describe_modules(text, block + STATUS_HEADER_LEN, len - STATUS_HEADER_LEN);
         return;
     }
     text_add(text, "; device: ");
     text_hex(text, block + 1, len - 1);
-    for (size_t bit = 0; gsd && bit < (len - 1) * 8; bit++)
-        if (bit_set(block + 1, bit) && gsd->unit_diag_bits[bit])
-            text_add(text, " (%s)", gsd->unit_diag_bits[bit]);
+    if (gsd)
+        name_bits(text, block + 1, len - 1, gsd->unit_diag_bits);
+    if (has_header && block[1] == STATUS_MESSAGE)
+        name_bits(text, block + 1, len - 1, gsd->status_message_bits);
 }
 
 static void describe_identifiers(struct text *text, const uint8_t *block, size_t len)
@@ -96,6 +106,24 @@ static void describe_channel(struct text *text, const uint8_t *block, const stru
         text_add(text, "error %u", code);
 }
 
+/* 0 if the block at AT is malformed. */
+static size_t block_size(const uint8_t *diag, size_t len, size_t at)
+{
+    enum block_kind kind = diag[at] / 64;
+    size_t size = kind == CHANNEL ? 3 : kind == REVISION ? 1 : diag[at] % 64U;
+
+    return size <= len - at ? size : 0;
+}
+
+size_t plc_diag_last_device_block(const uint8_t *diag, size_t len)
+{
+    for (size_t at = PLC_DIAG_STANDARD_LEN, size; at < len && (size = block_size(diag, len, at));
+         at += size)
+        if (at + size == len && diag[at] / 64 == DEVICE)
+            return at;
+    return len;
+}
+
 void plc_diag_describe(struct text *text, const uint8_t *diag, size_t len,
                        const struct plc_gsd *gsd)
 {
@@ -107,8 +135,8 @@ void plc_diag_describe(struct text *text, const uint8_t *diag, size_t len,
     for (size_t at = PLC_DIAG_STANDARD_LEN, size; at < len; at += size) {
         enum block_kind kind = diag[at] / 64;
 
-        size = kind == CHANNEL ? 3 : kind == REVISION ? 1 : diag[at] % 64u;
-        if (size == 0 || size > len - at) {
+        size = block_size(diag, len, at);
+        if (size == 0) {
             text_add(text, "; malformed block: ");
             text_hex(text, diag + at, len - at);
             return;

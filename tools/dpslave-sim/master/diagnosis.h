@@ -19,6 +19,9 @@ enum {
 
 struct plc_gsd;
 
+/* Where the last block starts if it is a device block, as an alarm must be. Otherwise LEN. */
+size_t plc_diag_last_device_block(const uint8_t *diag, size_t len);
+
 /*
  * Adds one line to TEXT: the flags, the owner, and each finding after a semicolon. GSD supplies
  * the vendor's texts and says whether device blocks are DP-V1 status blocks; it may be NULL.

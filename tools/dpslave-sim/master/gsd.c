@@ -174,6 +174,7 @@ bool plc_gsd_read(struct plc_gsd *gsd, const char *text, size_t len)
     plc_gsd_finish_blocks(&reader);
     bool has_ident = plc_gsd_finish_keywords(&reader);
 
+    plc_gsd_check_custom(&reader);
     finish_station(&reader);
     fill_in_limits(&reader);
     check_totals(&reader);

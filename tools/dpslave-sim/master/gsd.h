@@ -32,6 +32,18 @@ enum plc_gsd_key {
     PLC_GSD_DPV1_SLAVE,
     PLC_GSD_C1_RESPONSE_TIMEOUT,
     PLC_GSD_C2_RESPONSE_TIMEOUT,
+    PLC_GSD_WD_BASE_1MS_SUPP,
+    PLC_GSD_C1_READ_WRITE_SUPP,
+    PLC_GSD_C2_READ_WRITE_SUPP,
+    PLC_GSD_CHECK_CFG_MODE,
+    PLC_GSD_ALARM_TYPE_MODE_SUPP,
+    PLC_GSD_ALARM_SEQUENCE_MODE_COUNT,
+    PLC_GSD_DIAGNOSTIC_ALARM_SUPP,
+    PLC_GSD_PROCESS_ALARM_SUPP,
+    PLC_GSD_PULL_PLUG_ALARM_SUPP,
+    PLC_GSD_DIAGNOSTIC_ALARM_REQUIRED,
+    PLC_GSD_PROCESS_ALARM_REQUIRED,
+    PLC_GSD_PULL_PLUG_ALARM_REQUIRED,
     PLC_GSD_KEYS
 };
 
@@ -53,6 +65,7 @@ struct plc_gsd_text {
 
 /* A PrmText block, or a list of allowed values. */
 struct plc_gsd_list {
+    unsigned line;
     int64_t number;
     const struct plc_gsd_text *items;
     size_t count;
@@ -60,6 +73,7 @@ struct plc_gsd_list {
 
 /* An ExtUserPrmData block. */
 struct plc_gsd_prm {
+    unsigned line;
     int64_t number;
     const char *name;
     unsigned size;        /* in bytes; 0 if the type is missing */
@@ -97,6 +111,7 @@ struct plc_gsd {
     size_t module_count;
     const char *channel_errors[PLC_GSD_CHANNEL_ERRORS];
     const char *unit_diag_bits[PLC_GSD_UNIT_DIAG_BITS];
+    const char *status_message_bits[PLC_GSD_UNIT_DIAG_BITS]; /* those of UnitDiagType 129 */
 
     struct plc_gsd_finding findings[PLC_GSD_MAX_FINDINGS];
     size_t finding_count; /* may be more than were kept */

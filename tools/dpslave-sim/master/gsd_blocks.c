@@ -9,6 +9,11 @@
 
 #define NOTE(reader, ...) plc_gsd_note(reader, (reader)->line, __VA_ARGS__)
 
+enum {
+    STATUS_MESSAGE = 129,
+    FIRST_STATUS_BIT = 24 /* after the type, the slot and the specifier */
+};
+
 static int64_t read_number_after_equals(struct plc_gsd_reader *reader)
 {
     plc_scan_expect(reader, '=');
@@ -48,6 +53,8 @@ static void close_block(struct plc_gsd_reader *reader)
 {
     struct plc_gsd_module *module = reader->module;
 
+    if (reader->list && reader->list->count == 0)
+        NOTE(reader, "PrmText %d has no text", (int)reader->list->number);
     if (reader->prm && !reader->prm->size)
         NOTE(reader, "parameter \"%s\" has no type", reader->prm->name);
     if (module && module->prm_len > (size_t)reader->declared_len)
@@ -61,11 +68,12 @@ static void close_block(struct plc_gsd_reader *reader)
     reader->list = NULL;
     reader->prm = NULL;
     reader->module = NULL;
+    reader->in_diag_type = false;
 }
 
 void plc_gsd_finish_blocks(struct plc_gsd_reader *reader)
 {
-    if (reader->list || reader->prm || reader->module)
+    if (reader->list || reader->prm || reader->module || reader->in_diag_type)
         NOTE(reader, "the block before this has no end");
     close_block(reader);
 }
@@ -81,6 +89,7 @@ static void open_list(struct plc_gsd_reader *reader)
     if (!plc_gsd_room(reader, gsd->list_count, COUNT(gsd->lists)))
         return;
     reader->list = &gsd->lists[gsd->list_count++];
+    reader->list->line = reader->line;
     reader->list->number = number;
 }
 
@@ -106,6 +115,7 @@ static void open_prm(struct plc_gsd_reader *reader)
     if (!plc_gsd_room(reader, gsd->prm_count, COUNT(gsd->prms)))
         return;
     reader->prm = &gsd->prms[gsd->prm_count++];
+    reader->prm->line = reader->line;
     reader->prm->number = number;
     reader->prm->name = plc_scan_string(reader, PLC_GSD_NAME_LIMIT, true);
 }
@@ -314,6 +324,33 @@ static void read_unused_text(struct plc_gsd_reader *reader)
     plc_scan_string(reader, PLC_GSD_NAME_LIMIT, false);
 }
 
+static void open_diag_type(struct plc_gsd_reader *reader)
+{
+    int64_t type = read_number_after_equals(reader);
+
+    plc_gsd_finish_blocks(reader);
+    reader->in_diag_type = true;
+    reader->diag_type = type;
+}
+
+static void read_typed_diag_bit(struct plc_gsd_reader *reader)
+{
+    if (reader->diag_type == STATUS_MESSAGE)
+        read_diag_text(reader, reader->gsd->status_message_bits, FIRST_STATUS_BIT,
+                       PLC_GSD_UNIT_DIAG_BITS);
+    else
+        read_unused_text(reader);
+}
+
+static void read_typed_diag_area(struct plc_gsd_reader *reader)
+{
+    plc_scan_expect(reader, '=');
+    int64_t first = plc_scan_number(reader, FIRST_STATUS_BIT, PLC_GSD_UNIT_DIAG_BITS - 1);
+
+    plc_scan_expect(reader, '-');
+    plc_scan_number(reader, first, PLC_GSD_UNIT_DIAG_BITS - 1);
+}
+
 static void read_help(struct plc_gsd_reader *reader)
 {
     if (*reader->at == '(')
@@ -327,7 +364,8 @@ enum place {
     ANYWHERE,
     IN_LIST,
     IN_PRM,
-    IN_MODULE
+    IN_MODULE,
+    IN_DIAG_TYPE
 };
 
 static const struct {
@@ -359,6 +397,16 @@ static const struct {
     {"Unit_Diag_Bit", ANYWHERE, read_unit_diag_bit},
     {"Unit_Diag_Not_Bit", ANYWHERE, read_unused_text},
     {"Value", ANYWHERE, read_unused_text},
+    {"UnitDiagType", ANYWHERE, open_diag_type},
+    {"X_Unit_Diag_Bit", IN_DIAG_TYPE, read_typed_diag_bit},
+    {"X_Unit_Diag_Not_Bit", IN_DIAG_TYPE, read_unused_text},
+    {"X_Unit_Diag_Area", IN_DIAG_TYPE, read_typed_diag_area},
+    {"X_Value", IN_DIAG_TYPE, read_unused_text},
+    {"X_Unit_Diag_Area_End", IN_DIAG_TYPE, plc_scan_skip},
+    {"X_Unit_Diag_Bit_Help", IN_DIAG_TYPE, read_help},
+    {"X_Unit_Diag_Not_Bit_Help", IN_DIAG_TYPE, read_help},
+    {"X_Value_Help", IN_DIAG_TYPE, read_help},
+    {"EndUnitDiagType", IN_DIAG_TYPE, close_block},
     {"Info_Text", ANYWHERE, read_help},
     {"Channel_Diag_Help", ANYWHERE, read_help},
     {"Unit_Diag_Bit_Help", ANYWHERE, read_help},
@@ -368,7 +416,7 @@ static const struct {
 
 bool plc_gsd_read_block(struct plc_gsd_reader *reader)
 {
-    const bool inside[] = {true, reader->list, reader->prm, reader->module};
+    const bool inside[] = {true, reader->list, reader->prm, reader->module, reader->in_diag_type};
 
     if (reader->module && isdigit((unsigned char)reader->word[0])) {
         read_module_reference(reader);

@@ -56,6 +56,18 @@ static const struct keyword keywords[] = {
     [PLC_GSD_DPV1_SLAVE] = FLAG("DPV1_Slave", 3),
     [PLC_GSD_C1_RESPONSE_TIMEOUT] = {"C1_Response_Timeout", NUMBER, 1, 65535, OPTIONAL, 3},
     [PLC_GSD_C2_RESPONSE_TIMEOUT] = {"C2_Response_Timeout", NUMBER, 1, 65535, OPTIONAL, 3},
+    [PLC_GSD_WD_BASE_1MS_SUPP] = FLAG("WD_Base_1ms_supp", 3),
+    [PLC_GSD_C1_READ_WRITE_SUPP] = FLAG("C1_Read_Write_supp", 3),
+    [PLC_GSD_C2_READ_WRITE_SUPP] = FLAG("C2_Read_Write_supp", 3),
+    [PLC_GSD_CHECK_CFG_MODE] = FLAG("Check_Cfg_Mode", 3),
+    [PLC_GSD_ALARM_TYPE_MODE_SUPP] = FLAG("Alarm_Type_Mode_supp", 3),
+    [PLC_GSD_ALARM_SEQUENCE_MODE_COUNT] = {"Alarm_Sequence_Mode_Count", NUMBER, 0, 32, OPTIONAL, 3},
+    [PLC_GSD_DIAGNOSTIC_ALARM_SUPP] = FLAG("Diagnostic_Alarm_supp", 3),
+    [PLC_GSD_PROCESS_ALARM_SUPP] = FLAG("Process_Alarm_supp", 3),
+    [PLC_GSD_PULL_PLUG_ALARM_SUPP] = FLAG("Pull_Plug_Alarm_supp", 3),
+    [PLC_GSD_DIAGNOSTIC_ALARM_REQUIRED] = FLAG("Diagnostic_Alarm_required", 3),
+    [PLC_GSD_PROCESS_ALARM_REQUIRED] = FLAG("Process_Alarm_required", 3),
+    [PLC_GSD_PULL_PLUG_ALARM_REQUIRED] = FLAG("Pull_Plug_Alarm_required", 3),
     TEXT("Vendor_Name", PLC_GSD_NAME_LIMIT, MANDATORY),
     TEXT("Model_Name", PLC_GSD_NAME_LIMIT, MANDATORY),
     TEXT("Revision", PLC_GSD_NAME_LIMIT, MANDATORY),
@@ -77,7 +89,6 @@ static const struct keyword keywords[] = {
     {"C2_Max_Data_Len", NUMBER, 0, 240, OPTIONAL, 3},
     {"C2_Max_Count_Channels", NUMBER, 0, 49, OPTIONAL, 3},
     {"Max_Initiate_PDU_Length", NUMBER, 52, 244, OPTIONAL, 3},
-    {"Alarm_Sequence_Mode_Count", NUMBER, 0, 32, OPTIONAL, 3},
     {"Diag_Update_Delay", NUMBER, 0, 255, OPTIONAL, 3},
     FLAG("FMS_supp", 0),
     FLAG("Redundancy", 0),
@@ -86,20 +97,12 @@ static const struct keyword keywords[] = {
     FLAG("Auto_Baud_supp", 0),
     FLAG("Set_Slave_Add_supp", 0),
     FLAG("Fail_Safe_required", 0),
-    FLAG("C1_Read_Write_supp", 3),
-    FLAG("C2_Read_Write_supp", 3),
     FLAG("C1_Read_Write_required", 3),
     FLAG("C2_Read_Write_required", 3),
-    FLAG("WD_Base_1ms_supp", 3),
-    FLAG("Check_Cfg_Mode", 3),
     FLAG("DPV1_Data_Types", 3),
     FLAG("Extra_Alarm_SAP_supp", 3),
-    FLAG("Alarm_Type_Mode_supp", 3),
     FLAG("Publisher_supp", 3),
     FLAG("Ident_Maintenance_supp", 5),
-    ALARM("Diagnostic"),
-    ALARM("Process"),
-    ALARM("Pull_Plug"),
     ALARM("Status"),
     ALARM("Update"),
     ALARM("Manufacturer_Specific"),
@@ -122,10 +125,10 @@ static const struct {
     {"500", 500000}, {"1.5M", 1500000}, {"3M", 3000000},  {"6M", 6000000},  {"12M", 12000000},
 };
 
-/* A master times out on its slot time, which must be 15 bit times longer and is 16383 at most. */
-enum {
-    STEP7_MAX_TSDR = 16383 - 15
-};
+const char *plc_gsd_key_name(enum plc_gsd_key key)
+{
+    return keywords[key].name;
+}
 
 static void mark_seen(struct plc_gsd_reader *reader, unsigned *line)
 {
@@ -198,9 +201,6 @@ static void finish_rates(struct plc_gsd_reader *reader)
         any |= rate->supported;
         if (rate->supported && !rate->max_tsdr)
             plc_gsd_note(reader, reader->rate_lines[i][0], "MaxTsdr_%s is missing", rates[i].name);
-        if (rate->max_tsdr > STEP7_MAX_TSDR)
-            plc_gsd_note(reader, reader->rate_lines[i][1],
-                         "MaxTsdr_%s is beyond STEP 7's longest slot time", rates[i].name);
     }
     if (!any)
         plc_gsd_note(reader, 0, "no rate is supported");

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* What the parts of the GSD reader share: gsd_scan.c, gsd_keywords.c, gsd_blocks.c and gsd.c. */
+/* What the parts of the GSD reader share: gsd.c and each gsd_*.c but gsd_file.c. */
 #ifndef SIM_MASTER_GSD_READER_H
 #define SIM_MASTER_GSD_READER_H
 
@@ -29,6 +29,8 @@ struct plc_gsd_reader {
     struct plc_gsd_prm *prm;
     struct plc_gsd_module *module;
     int64_t declared_len; /* the module's Ext_Module_Prm_Data_Len */
+    bool in_diag_type;
+    int64_t diag_type; /* of that UnitDiagType */
 
     bool extended; /* an Ext_User_Prm_Data keyword has been seen */
     uint8_t plain_prm[PLC_MAX_USER_PRM];
@@ -66,6 +68,11 @@ bool plc_gsd_read_block(struct plc_gsd_reader *reader);
 /* The checks that need the whole file. The second is false if there is no ident number. */
 void plc_gsd_finish_blocks(struct plc_gsd_reader *reader);
 bool plc_gsd_finish_keywords(struct plc_gsd_reader *reader);
+
+/* Notes what no vendor's file does. */
+void plc_gsd_check_custom(struct plc_gsd_reader *reader);
+
+const char *plc_gsd_key_name(enum plc_gsd_key key);
 
 /* Checks the references of a module, or of the station, against its bytes. */
 void plc_gsd_check_refs(struct plc_gsd_reader *reader, const struct plc_gsd_module *module);

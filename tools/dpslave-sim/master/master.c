@@ -18,6 +18,9 @@ enum {
     DPV1_ENABLE = 0x80,
     FAIL_SAFE = 0x40,
     WD_BASE_1MS = 0x04,
+    CHECK_CFG_MODE = 0x01,
+    ALARM_ENABLES = 0xFC,
+    ALARM_MODE = 0x07,
     CLEAR_DATA = 0x02,
     MIN_TSDR = 11,
     PRM_HEADER_LEN = 7
@@ -79,7 +82,18 @@ static void start_again(struct plc_master *master, const char *why)
     master->setback = why;
     master->due = 0;
     master->has_inputs = false;
+    master->alarms.settled = master->alarms.count;
     enter(master, PLC_SEARCHING);
+}
+
+static void add_status_bytes(const struct plc_slave *slave, uint8_t *status)
+{
+    status[0] |= slave->fail_safe ? DPV1_ENABLE | FAIL_SAFE : DPV1_ENABLE;
+    status[1] |= slave->alarm_enables;
+    if (slave->alarm_enables & PLC_ENABLE_PULL_PLUG)
+        status[1] |= CHECK_CFG_MODE;
+    if (slave->alarm_enables)
+        status[2] |= slave->alarm_mode;
 }
 
 size_t plc_master_set_prm(const struct plc_master *master, uint8_t out[PLC_MAX_DATA])
@@ -100,7 +114,7 @@ size_t plc_master_set_prm(const struct plc_master *master, uint8_t out[PLC_MAX_D
     out[6] = 0;
     memcpy(out + PRM_HEADER_LEN, slave->user_prm, slave->user_prm_len);
     if (has_status)
-        out[PRM_HEADER_LEN] |= slave->fail_safe ? DPV1_ENABLE | FAIL_SAFE : DPV1_ENABLE;
+        add_status_bytes(slave, out + PRM_HEADER_LEN);
     return PRM_HEADER_LEN + slave->user_prm_len;
 }
 
@@ -134,6 +148,18 @@ static struct plc_frame main_request(const struct plc_master *master, uint8_t *d
     }
 }
 
+static void offer_ack(struct plc_master *master, nanos now)
+{
+    const struct plc_alarm *oldest = plc_alarms_entry(&master->alarms, master->alarms.settled);
+    struct plc_records *records = &master->records;
+
+    if (master->alarms.settled == master->alarms.count || now < oldest->at + master->conf.ack_delay)
+        return;
+    records->ack_state = PLC_JOB_BUSY;
+    memcpy(records->ack, (uint8_t[]){oldest->slot, oldest->type, oldest->specifier},
+           sizeof(records->ack));
+}
+
 static size_t send_step(struct plc_master *master, nanos now, uint8_t *out)
 {
     uint8_t data[PLC_MAX_DATA] = {0};
@@ -160,6 +186,7 @@ static size_t send_step(struct plc_master *master, nanos now, uint8_t *out)
             start_again(master, "a record was not answered in time");
         if (!master->conf.class2 && master->state < PLC_STAT_DIAG)
             return 0;
+        offer_ack(master, now);
         if (!plc_records_request(&master->records, now, &request))
             return 0;
     }
@@ -249,6 +276,31 @@ static void judge_diag(struct plc_master *master, nanos now)
     }
 }
 
+/* The three DP-V1 status bytes of the Set_Prm; zeros without DP-V1. */
+static void get_status_bytes(const struct plc_slave *slave, uint8_t status[3])
+{
+    memset(status, 0, 3);
+    if (!slave->dpv1 || slave->user_prm_len < 3)
+        return;
+    memcpy(status, slave->user_prm, 3);
+    add_status_bytes(slave, status);
+}
+
+/* Under Stat_Diag the same diagnosis is read over and over, with the same alarm. */
+static void take_alarm(struct plc_master *master, struct plc_alarm *alarm, uint8_t mode, nanos now)
+{
+    const struct plc_alarms *alarms = &master->alarms;
+
+    if (master->state < PLC_STAT_DIAG ||
+        (master->state == PLC_STAT_DIAG && master->diag_had_alarm && alarms->count > 0 &&
+         plc_alarms_equal(alarm, plc_alarms_entry(alarms, alarms->count - 1))))
+        return;
+    alarm->at = now;
+    alarm->in_stop = master->mode == PLC_CLEAR;
+    if (!plc_alarms_take(&master->alarms, alarm, mode))
+        start_again(master, "the slave has more alarms open than it may");
+}
+
 static void take_diag(struct plc_master *master, const struct plc_frame *reply, nanos now)
 {
     if (!plc_frame_has_data(reply) || reply->len < PLC_DIAG_STANDARD_LEN ||
@@ -256,11 +308,36 @@ static void take_diag(struct plc_master *master, const struct plc_frame *reply, 
         start_again(master, "the reply to Slave_Diag is no diagnosis");
         return;
     }
-    if (reply->len != master->diag_len || memcmp(master->diag, reply->data, reply->len) != 0)
+
+    uint8_t status[3];
+    size_t last_at = plc_diag_last_device_block(reply->data, reply->len);
+    struct plc_alarm alarm;
+
+    get_status_bytes(&master->slave, status);
+
+    bool has_alarm = status[1] & ALARM_ENABLES &&
+                     plc_alarm_parse(&alarm, reply->data + last_at, reply->len - last_at);
+    size_t len = has_alarm ? last_at : reply->len;
+
+    if (len != master->diag_len || memcmp(master->diag, reply->data, len) != 0)
         master->news |= PLC_NEW_DIAG;
-    memcpy(master->diag, reply->data, reply->len);
-    master->diag_len = reply->len;
+    memcpy(master->diag, reply->data, len);
+    master->diag_len = len;
     judge_diag(master, now);
+    if (has_alarm)
+        take_alarm(master, &alarm, status[2] & ALARM_MODE, now);
+    master->diag_had_alarm = has_alarm;
+}
+
+static void take_record_reply(struct plc_master *master, const struct plc_frame *reply, nanos now)
+{
+    plc_records_reply(&master->records, reply, now);
+    if (master->records.ack_state == PLC_JOB_REFUSED) {
+        start_again(master, "the slave refuses the acknowledgement of an alarm");
+    } else if (master->records.ack_state == PLC_JOB_DONE) {
+        master->records.ack_state = PLC_JOB_NONE;
+        master->alarms.settled++;
+    }
 }
 
 static bool inputs_fit(const struct plc_frame *reply, size_t len)
@@ -296,7 +373,7 @@ void plc_master_receive(struct plc_master *master, const struct line_input *inpu
     if (!plc_link_receive(&master->link, input, now, &reply))
         return;
     if (master->step == STEP_RECORD)
-        plc_records_reply(&master->records, &reply, now);
+        take_record_reply(master, &reply, now);
     else if (master->step == STEP_UNLOCK)
         plc_master_set_mode(master, PLC_STOP);
     else if (master->link.dsap == SAP_SLAVE_DIAG)

@@ -8,6 +8,7 @@
 #ifndef SIM_MASTER_MASTER_H
 #define SIM_MASTER_MASTER_H
 
+#include "tools/dpslave-sim/master/alarms.h"
 #include "tools/dpslave-sim/master/link.h"
 #include "tools/dpslave-sim/master/records.h"
 
@@ -16,11 +17,19 @@ enum {
     PLC_MAX_WATCHDOG_MS = 255 * 255 * 10
 };
 
+/* In the second DP-V1 status byte. */
+enum {
+    PLC_ENABLE_PULL_PLUG = 0x80,
+    PLC_ENABLE_PROCESS = 0x40,
+    PLC_ENABLE_DIAGNOSIS = 0x20
+};
+
 /* What a configuration tool hands to a master. project.h derives it from a GSD. */
 struct plc_slave {
     uint16_t ident;
     bool dpv1;      /* sets DPV1_Enable, and Fail_Safe with it, in the first status byte */
     bool fail_safe; /* in Clear, Data_Exchange is empty instead of zeros */
+    uint8_t alarm_enables, alarm_mode; /* for the second and third status byte, with DP-V1 */
     uint8_t user_prm[PLC_MAX_USER_PRM];
     uint8_t cfg[PLC_MAX_DATA];
     size_t user_prm_len, cfg_len;
@@ -33,6 +42,7 @@ struct plc_master_conf {
     unsigned watchdog_ms; /* 0 for none; rounded up to what the two factors can express */
     nanos cycle_time;     /* from the start of one cycle to the next, at least */
     nanos response_timeout;
+    nanos ack_delay; /* from an alarm to its acknowledgement, in which a PLC runs the OB */
 };
 
 enum plc_state {
@@ -68,18 +78,19 @@ struct plc_master {
     enum plc_state state;
     const char *setback; /* why the start-up last began again; NULL in data exchange */
     uint8_t inputs[PLC_MAX_DATA];
-    uint8_t diag[PLC_MAX_DATA];
+    uint8_t diag[PLC_MAX_DATA]; /* without its alarm, which goes into ALARMS */
     size_t diag_len;
     unsigned long cycles;       /* good Data_Exchange replies */
     unsigned long restarts;     /* times that data exchange broke off */
     struct plc_link link;       /* for its counters */
     struct plc_records records; /* for its job */
+    struct plc_alarms alarms;
 
     /* and leaves these alone. */
     unsigned news;
     unsigned due, step; /* what is left of this cycle, and what is being answered */
     nanos next_cycle, next_control;
-    bool has_inputs, releasing;
+    bool has_inputs, releasing, diag_had_alarm;
 };
 
 /* Master address 1, 187.5 kbit/s, Tslot 1000, 3 retries, a 1 s watchdog and a 10 ms cycle. */

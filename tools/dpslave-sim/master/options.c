@@ -42,6 +42,11 @@ static const struct spec specs[] = {
     {"set", "SLOT:NAME=VALUE", "set a parameter; slot 0 is the station", WORDS, FIELD(settings), 0,
      0},
     {"dpv0", NULL, "do not set DPV1_Enable", FLAG, FIELD(dpv0), 0, 0},
+    {"no-alarms", NULL, "do not enable the alarms that the GSD offers", FLAG, FIELD(no_alarms), 0,
+     0},
+    {"no-pull-plug", NULL, "enable all of them but pull and plug", FLAG, FIELD(no_pull_plug), 0, 0},
+    {"ack-delay", "MS", "acknowledge each alarm so late (default 0)", NUMBER, FIELD(ack_delay_ms),
+     0, 3600000},
     {"watchdog", "MS", "0 for none (default 1000)", NUMBER, FIELD(watchdog_ms), 0,
      PLC_MAX_WATCHDOG_MS},
     {"slot-time", "BITS", "(default: MaxTsdr + 15, and 30 ms)", NUMBER, FIELD(slot_bits), 37,
@@ -72,7 +77,7 @@ void plc_options_print_help(void)
                spec->argument ? spec->argument : "", spec->help);
     puts("\nCommands on standard input, each answered by one line:\n"
          "  outputs [SLOT:]HEX, read SLOT:INDEX[:LENGTH], write SLOT:INDEX:HEX,\n"
-         "  clear, operate, stop, start, show, quit");
+         "  clear, operate, stop, start, show, alarms, quit");
 }
 
 /* Reads a decimal or 0x number of at most MOST, and moves *AT past it. */

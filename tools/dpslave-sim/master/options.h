@@ -24,8 +24,8 @@ struct plc_options {
     struct plc_job jobs[64];
     size_t job_count;
     long address, master_address, baud, watchdog_ms, slot_bits, cycle_ms, retries, cycles;
-    long timeout_s;
-    bool class2, dpv0, clear, lint, json, quiet, help;
+    long timeout_s, ack_delay_ms;
+    bool class2, dpv0, no_alarms, no_pull_plug, clear, lint, json, quiet, help;
 };
 
 /* False, with the cause in ERROR, if the command line is wrong. */

@@ -25,6 +25,20 @@ static void place(struct plc_project *project, size_t slot, const struct plc_gsd
     slave->output_len += module->output_len;
 }
 
+/* STEP 7 turns on what the keywords offer, and with pull and plug a lenient check of the slots. */
+static void enable_alarms(struct plc_slave *slave, const int64_t *values)
+{
+    static const int64_t counts[] = {0, 2, 4, 8, 12, 16, 24, 32};
+
+    slave->alarm_enables =
+        (uint8_t)((values[PLC_GSD_DIAGNOSTIC_ALARM_SUPP] ? PLC_ENABLE_DIAGNOSIS : 0) |
+                  (values[PLC_GSD_PROCESS_ALARM_SUPP] ? PLC_ENABLE_PROCESS : 0) |
+                  (values[PLC_GSD_PULL_PLUG_ALARM_SUPP] ? PLC_ENABLE_PULL_PLUG : 0));
+    for (size_t mode = 0; mode < COUNT(counts); mode++)
+        if (counts[mode] <= values[PLC_GSD_ALARM_SEQUENCE_MODE_COUNT])
+            slave->alarm_mode = (uint8_t)mode;
+}
+
 void plc_project_init(struct plc_project *project, const struct plc_gsd *gsd)
 {
     *project = (struct plc_project){
@@ -33,6 +47,7 @@ void plc_project_init(struct plc_project *project, const struct plc_gsd *gsd)
         .slave.dpv1 = gsd->values[PLC_GSD_DPV1_SLAVE],
         .slave.fail_safe = gsd->values[PLC_GSD_FAIL_SAFE],
     };
+    enable_alarms(&project->slave, gsd->values);
     place(project, 0, &gsd->station);
 }
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* DP-V1 Read and Write, over MS1 or over an MS2 connection. */
+/* DP-V1 Read and Write, over MS1 or over an MS2 connection, and Alarm_Ack. */
 #include "tools/dpslave-sim/master/records.h"
 
 #include <string.h>
@@ -12,6 +12,7 @@ enum {
     RESOURCE = 0x56,
     INITIATE = 0x57,
     ABORT = 0x58,
+    ALARM_ACK = 0x5C,
     READ = 0x5E,
     WRITE = 0x5F,
     ERROR = 0x80,
@@ -41,6 +42,7 @@ void plc_records_drop(struct plc_records *records, const char *why)
         records->job.state = PLC_JOB_FAILED;
         records->job.failure = why;
     }
+    records->ack_state = PLC_JOB_NONE;
     records->function = 0;
     records->closing = false;
     if (records->class2)
@@ -82,6 +84,10 @@ static size_t next_pdu(struct plc_records *records, nanos now)
     }
     if (records->closing)
         return fixed_pdu(records, abort_pdu, sizeof(abort_pdu));
+    if (records->ack_state == PLC_JOB_BUSY)
+        return fixed_pdu(records,
+                         (uint8_t[]){ALARM_ACK, records->ack[0], records->ack[1], records->ack[2]},
+                         HEADER_LEN);
     if (has_job)
         return job_pdu(&records->job, records->pdu);
     if (records->class2 && now >= records->deadline)
@@ -128,6 +134,12 @@ static bool take_answer(struct plc_records *records, const uint8_t *pdu, size_t 
 {
     if (records->function == IDLE)
         return pdu[0] == IDLE;
+    if (records->function == ALARM_ACK) {
+        bool repeated = len == HEADER_LEN && memcmp(pdu, records->pdu, len) == 0;
+
+        records->ack_state = repeated ? PLC_JOB_DONE : PLC_JOB_REFUSED;
+        return true;
+    }
     if (pdu[0] == (records->function | ERROR) && len == HEADER_LEN) {
         memcpy(records->job.error, pdu + 1, sizeof(records->job.error));
         records->job.state = PLC_JOB_REFUSED;

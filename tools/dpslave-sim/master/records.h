@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* DP-V1 Read and Write, over MS1 or over an MS2 connection. master.h is the way in. */
+/* DP-V1 Read and Write over MS1 or an MS2 connection, and Alarm_Ack. master.h is the way in. */
 #ifndef SIM_MASTER_RECORDS_H
 #define SIM_MASTER_RECORDS_H
 
@@ -32,8 +32,10 @@ struct plc_records {
     bool class2;
     nanos response_timeout;
     struct plc_job job;
-    int sap;          /* the slave's; PLC_NO_SAP while there is no MS2 connection */
-    uint8_t function; /* of the PDU under way; 0 if none is */
+    enum plc_job_state ack_state; /* it goes ahead of the job */
+    uint8_t ack[3];               /* slot, type and specifier */
+    int sap;                      /* the slave's; PLC_NO_SAP while there is no MS2 connection */
+    uint8_t function;             /* of the PDU under way; 0 if none is */
     bool closing;
     bool answered;  /* the slave has replied at least once */
     nanos deadline; /* for its answer; with no PDU under way, when an Idle is due */

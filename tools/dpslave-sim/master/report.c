@@ -129,6 +129,58 @@ void plc_report_news(const struct plc_report *report, unsigned news, nanos now)
     }
 }
 
+static void add_alarm(const struct plc_report *report, const struct plc_alarm *alarm,
+                      struct text *line, json_t *object)
+{
+    const char *words = line->chars + line->len;
+
+    plc_alarm_describe(line, alarm);
+    json_object_update_new(object,
+                           json_pack("{sI ss si si ss? si so ss}", "time_ms",
+                                     (json_int_t)((alarm->at - report->start) / MS(1)), "type",
+                                     plc_alarm_type_name(alarm), "slot", alarm->slot, "number",
+                                     alarm->specifier / 8, "direction", plc_alarm_direction(alarm),
+                                     "ob", (int)plc_alarm_ob(alarm), "data",
+                                     json_hex(alarm->data, alarm->len), "text", words));
+}
+
+void plc_report_new_alarms(const struct plc_report *report, unsigned long first)
+{
+    const struct plc_alarms *alarms = &report->master->alarms;
+
+    for (unsigned long number = first; number < alarms->count; number++) {
+        const struct plc_alarm *alarm = plc_alarms_entry(alarms, number);
+        char chars[LINE_SIZE];
+        struct text line = TEXT_IN(chars);
+        json_t *object = json_pack("{ss}", "event", "alarm");
+
+        text_add(&line, "%8.3f  alarm ", (double)(alarm->at - report->start) / MS(1000));
+        add_alarm(report, alarm, &line, object);
+        emit(report, &line, object);
+    }
+}
+
+void plc_report_alarms(const struct plc_report *report)
+{
+    const struct plc_alarms *alarms = &report->master->alarms;
+    char chars[2 * LINE_SIZE];
+    struct text line = TEXT_IN(chars);
+    json_t *entries = json_array();
+
+    text_add(&line, "ok alarms %lu, open %lu", alarms->count, alarms->count - alarms->settled);
+    for (unsigned long number = alarms->count; number-- > plc_alarms_oldest(alarms);) {
+        const struct plc_alarm *alarm = plc_alarms_entry(alarms, number);
+        json_t *entry = json_object();
+
+        text_add(&line, "; %.3f ", (double)(alarm->at - report->start) / MS(1000));
+        add_alarm(report, alarm, &line, entry);
+        json_array_append_new(entries, entry);
+    }
+    emit(report, &line,
+         json_pack("{sb sI sI so}", "ok", true, "count", (json_int_t)alarms->count, "open",
+                   (json_int_t)(alarms->count - alarms->settled), "alarms", entries));
+}
+
 void plc_report_ok(const struct plc_report *report)
 {
     emit(report, &(struct text){.chars = "ok"}, json_pack("{sb}", "ok", true));
