@@ -6,6 +6,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <string.h>
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define PRINTF(format_at, first_at) __attribute__((format(printf, format_at, first_at)))
@@ -52,10 +53,19 @@ static inline void put_number(uint8_t *bytes, size_t len, bool little_endian, ui
 static inline uint8_t byte_sum(const uint8_t *bytes, size_t len)
 {
     unsigned sum = 0;
+    size_t i = 0;
 
-    for (size_t i = 0; i < len; i++)
+    /* Four at a time, since every request and every reply on the bus is summed. */
+    for (; i + 4 <= len; i += 4)
+        sum += (unsigned)bytes[i] + bytes[i + 1] + bytes[i + 2] + bytes[i + 3];
+    for (; i < len; i++)
         sum += bytes[i];
     return (uint8_t)sum;
+}
+
+static inline bool all_zero(const uint8_t *bytes, size_t len)
+{
+    return len == 0 || (bytes[0] == 0 && memcmp(bytes, bytes + 1, len - 1) == 0);
 }
 
 /* A value and what people call it. Lists of these end with a NULL name. */
