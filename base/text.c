@@ -53,3 +53,25 @@ uint64_t text_hash(const char *chars)
         hash = (hash ^ (uint8_t)*chars) * UINT64_C(0x100000001B3);
     return hash;
 }
+
+size_t text_utf8(const uint8_t *bytes, size_t left, uint32_t *code)
+{
+    static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
+    size_t len = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
+
+    *code = bytes[0];
+    if (bytes[0] < 0x80)
+        return 1;
+    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || len > left)
+        return 0;
+    *code &= 0x7FU >> len;
+    for (size_t i = 1; i < len; i++) {
+        if ((bytes[i] & 0xC0) != 0x80)
+            return 0;
+        *code = *code << 6 | (bytes[i] & 0x3FU);
+    }
+
+    bool is_surrogate = *code >= 0xD800 && *code <= 0xDFFF;
+
+    return *code >= least[len] && *code <= 0x10FFFF && !is_surrogate ? len : 0;
+}

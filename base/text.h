@@ -28,6 +28,15 @@ void text_hex(struct text *text, const uint8_t *bytes, size_t len);
 /* Adds bytes from a wire: printable ASCII as it is, the rest and the backslash as \xNN. */
 void text_escaped(struct text *text, const void *bytes, size_t len);
 
+/* The length of the UTF-8 character at BYTES, of which LEFT are there; 0 if it is not valid. */
+size_t text_utf8(const uint8_t *bytes, size_t left, uint32_t *code);
+
+/* U+0080 to U+009F steer terminals too. */
+static inline bool text_is_control(uint32_t code)
+{
+    return code < ' ' || (code >= 0x7F && code < 0xA0);
+}
+
 /* FNV-1a, to notice that something has been seen before. */
 uint64_t text_hash(const char *chars);
 

@@ -80,14 +80,20 @@ static bool take_over(struct led *led)
            write_attribute(led, "brightness", "0\n");
 }
 
+void led_path(const char *name, struct text *path)
+{
+    text_add(path, "%s%s", *name == '/' ? "" : "/sys/class/leds/", name);
+}
+
 static void open_led(struct led *led, const char *role, const char *name, struct text *error)
 {
     char path[PATH_MAX];
+    struct text folder = TEXT_IN(path);
 
     led->folder = -1;
     if (!*name)
         return;
-    snprintf(path, sizeof(path), "%s%s", *name == '/' ? "" : "/sys/class/leds/", name);
+    led_path(name, &folder);
     led->folder = open(path, O_PATH | O_DIRECTORY | O_CLOEXEC);
     if (led->folder >= 0 && take_over(led))
         return;

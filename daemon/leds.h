@@ -6,6 +6,7 @@
 #include <stddef.h>
 
 #include "base/nanos.h"
+#include "base/text.h"
 
 /* From best to worst. */
 enum indicator {
@@ -20,6 +21,9 @@ enum indicator {
 };
 
 struct leds;
+
+/* Adds the folder of the LED that the .conf calls NAME. */
+void led_path(const char *name, struct text *path);
 
 /*
  * Each LED is a name under /sys/class/leds, the absolute path of such a folder, or "" for none.

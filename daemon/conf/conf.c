@@ -43,10 +43,12 @@ static void read_top(struct group *top, struct conf *conf)
     conf_anchor_path(top, "control_socket", conf->control_socket, sizeof(conf->control_socket));
     conf_anchor_path(top, "state_dir", conf->state_dir, sizeof(conf->state_dir));
     conf_anchor_path(top, "modules_dir", conf->modules_dir, sizeof(conf->modules_dir));
+    conf_check_folders(top, conf);
 
     struct group leds = group_open(top, group_find(top, "leds"));
 
     group_read(&leds, led_keys, &conf->leds);
+    conf_check_leds(&leds, &conf->leds);
     group_close(&leds);
 }
 

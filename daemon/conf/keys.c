@@ -22,7 +22,7 @@ PRINTF(4, 0)
 static void complain(const struct group *group, const config_setting_t *at, bool is_error,
                      const char *format, va_list args)
 {
-    char buffer[1024];
+    char buffer[1900];
     struct text text = TEXT_IN(buffer);
     const char *file;
     unsigned line;
@@ -32,6 +32,16 @@ static void complain(const struct group *group, const config_setting_t *at, bool
     source_locate(group->source, at, &file, &line);
     text_addv(&text, format, args);
     (is_error ? problem_at : warning_at)(group->problems, file, line, "%s", buffer);
+}
+
+void setting_warning(const struct group *group, const config_setting_t *setting, const char *format,
+                     ...)
+{
+    va_list args;
+
+    va_start(args, format);
+    complain(group, setting, false, format, args);
+    va_end(args);
 }
 
 bool setting_problem(const struct group *group, const config_setting_t *setting, const char *format,

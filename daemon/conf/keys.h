@@ -6,11 +6,14 @@
 #ifndef DAEMON_CONF_KEYS_H
 #define DAEMON_CONF_KEYS_H
 
+#include "base/text.h"
 #include "daemon/conf/source.h"
 
 /* With the type of the field that each fills. */
 enum key_type {
-    KEY_NUMBER, /* unsigned */
+    KEY_NUMBER, /* unsigned; a key that ends in _ms or _us also takes durations such as T#1s */
+    KEY_BITS,   /* unsigned; a number with a bit for each channel */
+    KEY_BYTE,   /* unsigned; a number, one character, or one of the choices, such as "STX" */
     KEY_RATE,   /* unsigned; also takes "19.2k", "1.5M" and the names among the choices */
     KEY_CHOICE, /* unsigned or an enum; in any letter case */
     KEY_FLAG,   /* bool */
@@ -64,6 +67,15 @@ void group_problem(const struct group *group, const char *name, const char *form
     PRINTF(3, 4);
 void group_warning(const struct group *group, const char *name, const char *format, ...)
     PRINTF(3, 4);
+
+/* At the line of SETTING, which may be an item of a list. The first returns false. */
+bool setting_problem(const struct group *group, const config_setting_t *setting, const char *format,
+                     ...) PRINTF(3, 4);
+void setting_warning(const struct group *group, const config_setting_t *setting, const char *format,
+                     ...) PRINTF(3, 4);
+
+/* Adds SETTING, which is no list or group, as it was typed but without quotes and outer blanks. */
+void setting_spell(const config_setting_t *setting, struct text *text);
 
 /* Warns if the key NAME is there: it is for a station with local parameters, and this has none. */
 void group_ignored_unless_local(const struct group *group, const char *name);

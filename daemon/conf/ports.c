@@ -1,8 +1,10 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /* What the bus port and the field ports have in common in the .conf. */
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/conf/near.h"
 #include "daemon/conf/sections.h"
 
 #define AT(field) offsetof(struct port_conf, field)
@@ -55,6 +57,20 @@ static bool is_windows_port(const char *device)
            device[3 + strspn(device + 3, "0123456789:")] == '\0';
 }
 
+/* A pty that the daemon is to create is not there yet. */
+static void anchor_device(const struct group *group, struct port_conf *port)
+{
+    char typed[sizeof(port->device)], chars[PATH_MAX];
+    struct text meant = TEXT_IN(chars);
+
+    memcpy(typed, port->device, sizeof(typed));
+    conf_anchor_path(group, "device", port->device, sizeof(port->device));
+    if (group_find(group, "create_pty"))
+        conf_check_folder_of(group, "device", port->device);
+    else if (*typed && device_near(typed, port->device, &meant))
+        group_warning(group, "device", "%s does not exist; did you mean %s?", port->device, chars);
+}
+
 void conf_read_port(struct group *group, struct port_conf *port, bool *echo)
 {
     group_read(group, port_keys, port);
@@ -65,7 +81,7 @@ void conf_read_port(struct group *group, struct port_conf *port, bool *echo)
                       "%s is a Windows name; use a path such as \"/dev/ttyS1\", from the list "
                       "that dpslavectl ports prints",
                       port->device);
-    conf_anchor_path(group, "device", port->device, sizeof(port->device));
+    anchor_device(group, port);
     if ((port->rs485_before_ms || port->rs485_after_ms) && port->rs485 != RS485_RTS_HIGH &&
         port->rs485 != RS485_RTS_LOW)
         group_problem(group, port->rs485_before_ms ? "rs485_before_ms" : "rs485_after_ms",

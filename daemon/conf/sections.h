@@ -11,6 +11,13 @@ void conf_anchor_path(const struct group *group, const char *name, char *path, s
 /* private_tmp.c: warns if PATH, the value of the key NAME, is one that only this service sees. */
 void conf_check_private_tmp(const struct group *group, const char *name, const char *path);
 
+/* typos.c: warns if PATH, the value of the key NAME, lies in a folder that is nearly right. */
+void conf_check_folder_of(const struct group *group, const char *name, const char *path);
+
+/* typos.c: the same for the top level's folders and the names of the LEDs. */
+void conf_check_folders(const struct group *top, const struct conf *conf);
+void conf_check_leds(const struct group *leds, const struct leds_conf *conf);
+
 /* ports.c: the keys that every port has. ECHO is NULL for a port without that key. */
 void conf_read_port(struct group *group, struct port_conf *port, bool *echo);
 

@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Hands a checked .conf to libconfig, and remembers where each setting came from. */
+/* A parsed .conf, and where each of its settings came from. */
 #include "daemon/conf/source.h"
 
 #include <stdlib.h>
@@ -7,34 +7,12 @@
 
 #include "daemon/conf/source_private.h"
 
-/* The tree, walked parent first, is in the order of the text. Returns the next entry's index. */
-static size_t attach_places(struct source *source, config_setting_t *parent, size_t next)
-{
-    for (int i = 0; i < config_setting_length(parent) && next < source->entry_count; i++) {
-        config_setting_t *child = config_setting_get_elem(parent, (unsigned)i);
-
-        config_setting_set_hook(child, &source->entries[next].place);
-        next = attach_places(source, child, next + 1);
-    }
-    return next;
-}
-
 static bool parse(struct source *source, bool may_include, struct problems *problems)
 {
     struct lexer lexer;
 
     lexer_init(&lexer, source, may_include, problems);
-
-    char *plain = source_check_syntax(&lexer);
-    bool parsed = plain && config_read_string(&source->config, plain);
-
-    if (parsed)
-        attach_places(source, config_root_setting(&source->config), 0);
-    else if (plain)
-        problem_at(problems, source->files[0].name, 0, "libconfig cannot read it: %s",
-                   config_error_text(&source->config));
-    free(plain);
-    return parsed;
+    return source_build_tree(&lexer);
 }
 
 /* Takes over TEXT. STATUS is NULL if the text is not from a file. */
@@ -52,6 +30,7 @@ static struct source *create(const char *name, char *text, const struct stat *st
         return NULL;
     }
     config_init(&source->config);
+    config_set_destructor(&source->config, free);
     source->files[source->file_count++] =
         (struct source_file){own_name, text, status ? *status : (struct stat){0}};
     if (parse(source, status != NULL, problems))
@@ -84,10 +63,17 @@ const config_t *source_config(const struct source *source)
 void source_locate(const struct source *source, const config_setting_t *setting, const char **file,
                    unsigned *line)
 {
-    const struct place *place = setting ? config_setting_get_hook(setting) : NULL;
+    const struct origin *origin = setting ? config_setting_get_hook(setting) : NULL;
 
-    *file = place ? place->file : source->files[0].name;
-    *line = place ? place->line : 0;
+    *file = origin ? origin->place.file : source->files[0].name;
+    *line = origin ? origin->place.line : 0;
+}
+
+const char *source_word(const config_setting_t *setting)
+{
+    const struct origin *origin = config_setting_get_hook(setting);
+
+    return origin && *origin->word ? origin->word : NULL;
 }
 
 void source_free(struct source *source)
@@ -99,6 +85,5 @@ void source_free(struct source *source)
         free(source->files[i].name);
         free(source->files[i].text);
     }
-    free(source->entries);
     free(source);
 }

@@ -47,7 +47,7 @@ struct source;
  * Reads a .conf and what it includes. NULL after a problem. In the result:
  * - whole numbers lie in -2^31 to 2^32-1, so read them with config_setting_get_int64();
  * - strings are valid UTF-8;
- * - an [array] whose items differ in type is a list, so take a list wherever an array will do.
+ * - an [array] is a list, like one in ( ).
  */
 struct source *source_load(const char *path, struct problems *problems);
 
@@ -60,6 +60,9 @@ const config_t *source_config(const struct source *source);
 /* Where SETTING was typed. The root, or NULL, gives line 0 of the main file. */
 void source_locate(const struct source *source, const config_setting_t *setting, const char **file,
                    unsigned *line);
+
+/* A number, flag or duration as it was typed. NULL for one in quotes, and for anything else. */
+const char *source_word(const config_setting_t *setting);
 
 /* SOURCE may be NULL. */
 void source_free(struct source *source);

@@ -5,6 +5,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "daemon/conf/numbers.h"
 #include "daemon/conf/source_private.h"
 
 #define PUNCTUATION "=:;,{}[]()"
@@ -99,11 +100,37 @@ static struct token scan_string(struct lexer *lexer, struct token token)
     return fail(lexer, token, "the string is not closed; add a \" on this line");
 }
 
+/* Such as 16 #03; or 3#12; where the comment looks more like the rest of the number. */
+static void doubt_comment(struct lexer *lexer, const struct token *word)
+{
+    const char *hash = word->chars + word->len + strspn(word->chars + word->len, " \t");
+
+    if (*hash != '#' || strspn(word->chars, "0123456789") != word->len)
+        return;
+
+    const char *digits = hash + 1 + strspn(hash + 1, " \t");
+    size_t len = strspn(digits, "0123456789ABCDEFabcdef_");
+
+    if (len > 0 && digits[len] == ';')
+        warning_at(lexer->problems, word->place.file, word->place.line,
+                   "%.*s is read as %.*s and a comment; write a number in base 2, 8 or 16 without "
+                   "spaces, such as 16#1F",
+                   (int)min_size((size_t)(digits + len - word->chars), 60), word->chars,
+                   token_shown(word), word->chars);
+}
+
+static bool ends_word(const char *word, const char *at)
+{
+    if (*at == '#')
+        return !number_has_hash(word, at);
+    return strchr(PUNCTUATION "\"", *at) || match(at, spaces) || match(at, comment_starts);
+}
+
 static struct token scan_word(struct lexer *lexer, struct token token)
 {
     const char *at = token.chars;
 
-    while (!strchr(PUNCTUATION "\"", *at) && !match(at, spaces) && !match(at, comment_starts))
+    while (!ends_word(token.chars, at))
         at++;
     token.kind = TOKEN_WORD;
     token.len = (size_t)(at - token.chars);
@@ -111,6 +138,7 @@ static struct token scan_word(struct lexer *lexer, struct token token)
         return fail(lexer, token, CURLY_QUOTES);
     if (*token.chars == '\'')
         return fail(lexer, token, "single quotes; use double ones (\")");
+    doubt_comment(lexer, &token);
     return token;
 }
 

@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * The pass that comes before libconfig. Version 1.5 says only "syntax error", leaks when it does,
- * wraps large numbers and exits on a bad @include. So the lexer and the syntax check find every
- * mistake first, and write out the settings in a plain form that libconfig is sure to read.
+ * The reader of the .conf's syntax, which is libconfig's. That library's own parser says only
+ * "syntax error", misreads some numbers and exits on a bad @include. So only its tree of settings
+ * is used.
  */
 #ifndef DAEMON_CONF_SOURCE_PRIVATE_H
 #define DAEMON_CONF_SOURCE_PRIVATE_H
 
 #include <sys/stat.h>
 
+#include "base/text.h"
 #include "daemon/conf/source.h"
 
 struct place {
@@ -22,20 +23,16 @@ struct source_file {
     struct stat status;
 };
 
-/* One for each setting and list item, in the order of the text. */
-struct source_entry {
+/* The hook of each setting and list item. */
+struct origin {
     struct place place;
-    const char *key; /* not terminated; NULL for a list item */
-    size_t key_len;
-    size_t previous; /* the group's key before this one, as index + 1; 0 if none */
+    char word[]; /* as source_word() gives it, or empty */
 };
 
 struct source {
     config_t config;
     struct source_file files[SOURCE_MAX_FILES];
     size_t file_count;
-    struct source_entry *entries;
-    size_t entry_count;
 };
 
 /* Punctuation is its own character. */
@@ -78,7 +75,20 @@ struct token lexer_next(struct lexer *lexer);
 /* How much of a token to quote in a message, for "%.*s". */
 int token_shown(const struct token *token);
 
-/* source_syntax.c: the text for libconfig, to be freed, or NULL. Fills in the source's entries. */
-char *source_check_syntax(struct lexer *lexer);
+struct scalar {
+    int type; /* a CONFIG_TYPE; a string's value is the word itself */
+    int64_t integer;
+    double real;
+};
+
+/* source_values.c: a word that is no value, or overflows, is explained in WHY. */
+struct scalar word_read(const char *word, struct text *why);
+bool word_is_boolean(const char *chars, size_t len);
+
+/* Leaves the string without its quotes and escapes in CHARS, and returns its length. */
+size_t string_read(const struct token *string, char *chars);
+
+/* source_syntax.c: fills the source's tree. False after a problem. */
+bool source_build_tree(struct lexer *lexer);
 
 #endif

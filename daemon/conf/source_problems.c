@@ -3,28 +3,20 @@
 #include "base/text.h"
 #include "daemon/conf/source.h"
 
-/* The length of the UTF-8 character at C; 0 if it is not whole, or is one of U+0080 to U+009F. */
-static size_t char_len(const unsigned char *c)
-{
-    size_t len = *c < 0x80 ? 1 : *c < 0xC2 ? 0 : *c < 0xE0 ? 2 : *c < 0xF0 ? 3 : *c < 0xF5 ? 4 : 0;
-
-    for (size_t i = 1; i < len; i++)
-        if ((c[i] & 0xC0) != 0x80)
-            return 0;
-    return c[0] == 0xC2 && c[1] < 0xA0 ? 0 : len;
-}
-
 /*
  * Messages quote users' text, which must not break the line or steer a terminal. A quotation may
  * also have been cut short in the middle of a character.
  */
 static void make_printable(struct text *text)
 {
-    for (unsigned char *c = (unsigned char *)text->chars; *c; c += char_len(c)) {
-        if (*c < ' ' || *c == 0x7F)
-            *c = ' ';
-        else if (char_len(c) == 0)
-            *c = '?';
+    for (size_t i = 0, len; i < text->len; i += len) {
+        uint32_t code = 0;
+
+        len = text_utf8((const uint8_t *)text->chars + i, text->len - i, &code);
+        if (len > 0 && !text_is_control(code))
+            continue;
+        text->chars[i] = len == 1 ? ' ' : '?';
+        len = 1;
     }
 }
 

@@ -1,28 +1,28 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
- * Checks libconfig's grammar by recursive descent, and writes out what it has accepted. A mistake
- * of syntax ends the pass; a duplicate key or a number that overflows does not.
+ * Reads libconfig's grammar by recursive descent, and builds the tree of settings. A mistake of
+ * syntax ends the pass; a duplicate key or a number that overflows does not.
  */
 #include <ctype.h>
-#include <inttypes.h>
-#include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
 #include "daemon/conf/source_private.h"
 
-#define DIGITS "0123456789"
 #define SHOWN(token) token_shown(token), (token)->chars
 
 struct parser {
     struct lexer *lexer;
     struct token token; /* the next one to accept */
     unsigned depth;
-    char *out;
-    size_t out_len, out_room, entry_room;
-    bool out_of_memory;
+    char *chars; /* room for any one value */
+};
+
+/* Where a value goes. */
+struct home {
+    config_setting_t *parent;
+    const struct token *owner; /* its key, or the bracket of the list that holds it */
+    struct place place;
 };
 
 /* Says what is wrong at a token, unless the lexer has already spoken. Returns false. */
@@ -55,137 +55,113 @@ static bool take_if(struct parser *parser, int kind)
     return parser->token.kind == kind && take(parser).kind == kind;
 }
 
-/* ITEMS with room for COUNT of them, or NULL. */
-static void *grow(struct parser *parser, void *items, size_t *room, size_t count, size_t size)
-{
-    if (count <= *room)
-        return items;
-    items = reallocarray(items, 2 * count, size);
-    if (items)
-        *room = 2 * count;
-    else
-        parser->out_of_memory = true;
-    return items;
-}
-
-static void emit_chars(struct parser *parser, const char *chars, size_t len)
-{
-    char *out = grow(parser, parser->out, &parser->out_room, parser->out_len + len + 1, 1);
-
-    if (!out)
-        return;
-    parser->out = out;
-    memcpy(out + parser->out_len, chars, len);
-    parser->out_len += len;
-    out[parser->out_len] = '\0';
-}
-
-static void emit(struct parser *parser, const char *chars)
-{
-    emit_chars(parser, chars, strlen(chars));
-}
-
-static bool add_entry(struct parser *parser, struct source_entry entry)
-{
-    struct source *source = parser->lexer->source;
-    struct source_entry *entries =
-        grow(parser, source->entries, &parser->entry_room, source->entry_count + 1, sizeof(entry));
-
-    if (!entries)
-        return false;
-    source->entries = entries;
-    entries[source->entry_count++] = entry;
-    return true;
-}
-
-static bool is_boolean(const struct token *word)
-{
-    return (word->len == 4 && strncasecmp(word->chars, "true", 4) == 0) ||
-           (word->len == 5 && strncasecmp(word->chars, "false", 5) == 0);
-}
-
 static bool is_key(const struct token *word)
 {
     for (size_t i = 0; i < word->len; i++) {
         int c = (unsigned char)word->chars[i];
 
-        if (c >= 0x80 || !(isalpha(c) || c == '*' || (i > 0 && strchr(DIGITS "-_", c))))
+        if (c >= 0x80 || !(isalpha(c) || c == '*' || (i > 0 && strchr("0123456789-_", c))))
             return false;
     }
-    return word->kind == TOKEN_WORD && !is_boolean(word);
+    return word->kind == TOKEN_WORD && !word_is_boolean(word->chars, word->len);
 }
 
-/* The functions that accept a value return its CONFIG_TYPE, or CONFIG_TYPE_NONE, which is 0. */
-
-static int accept_integer(struct parser *parser, const struct token *word)
+/* The second of two settings with one key takes the place of the first, so that reading goes on. */
+static void displace(struct parser *parser, const struct home *home, const char *name)
 {
-    bool hex =
-        strncasecmp(word->chars + (*word->chars == '-' || *word->chars == '+'), "0x", 2) == 0;
-    char *end, plain[32];
-    long long value = strtoll(word->chars, &end, hex ? 16 : 10);
+    const config_setting_t *first = config_setting_get_member(home->parent, name);
 
-    if (end == word->chars || end + min_size(strspn(end, "L"), 2) != word->chars + word->len)
-        return CONFIG_TYPE_NONE;
-    if (value < INT32_MIN || value > UINT32_MAX)
-        fail(parser, word, "the number %.*s overflows; numbers go from %" PRId32 " to %" PRIu32,
-             SHOWN(word), INT32_MIN, UINT32_MAX);
-    /* libconfig 1.8 makes a hex number above INT32_MAX negative, even with the L. */
-    if (value > INT32_MAX)
-        snprintf(plain, sizeof(plain), "%lldL", value);
-    else
-        snprintf(plain, sizeof(plain), hex && value >= 0 ? "0x%llX" : "%lld", value);
-    emit(parser, plain);
-    return value > INT32_MAX ? CONFIG_TYPE_INT64 : CONFIG_TYPE_INT;
+    if (!first)
+        return;
+
+    const struct origin *origin = config_setting_get_hook(first);
+
+    fail(parser, home->owner, "%.*s is set twice, first at %s:%u; remove one", SHOWN(home->owner),
+         origin->place.file, origin->place.line);
+    config_setting_remove_elem(home->parent, (unsigned)config_setting_index(first));
 }
 
-static int accept_float(struct parser *parser, const struct token *word)
+/* NULL after a problem. */
+static config_setting_t *add(struct parser *parser, const struct home *home, int type,
+                             const char *word)
 {
-    char *end;
-    double value = strtod(word->chars, &end);
+    bool has_key = home->owner->kind == TOKEN_WORD;
+    char *name = has_key ? strndup(home->owner->chars, home->owner->len) : NULL;
+    struct origin *origin = malloc(sizeof(*origin) + strlen(word) + 1);
+    config_setting_t *setting = NULL;
 
-    if (end != word->chars + word->len || strspn(word->chars, DIGITS "+-.eE") != word->len)
-        return CONFIG_TYPE_NONE;
-    if (!isfinite(value))
-        fail(parser, word, "the number %.*s overflows; check its exponent", SHOWN(word));
-    emit_chars(parser, word->chars, word->len);
-    return CONFIG_TYPE_FLOAT;
-}
-
-/* OWNER is the key whose value this is, or the bracket of the list that holds it. */
-static int accept_word(struct parser *parser, const struct token *owner)
-{
-    struct token word = take(parser);
-    int type;
-
-    if (is_boolean(&word)) {
-        emit_chars(parser, word.chars, word.len);
-        return CONFIG_TYPE_BOOL;
+    if (name)
+        displace(parser, home, name);
+    if (origin && (name || !has_key))
+        setting = config_setting_add(home->parent, name, type);
+    free(name);
+    if (!setting) {
+        free(origin);
+        fail(parser, home->owner, "out of memory");
+        return NULL;
     }
-    type = accept_integer(parser, &word);
-    if (!type)
-        type = accept_float(parser, &word);
-    if (type)
-        return type;
-    if (parser->token.kind != '=' || !is_key(&word))
-        return fail(parser, &word,
-                    "%.*s is not a number, true or false; put text in quotes: \"%.*s\"",
-                    SHOWN(&word), SHOWN(&word));
+    origin->place = home->place;
+    memcpy(origin->word, word, strlen(word) + 1);
+    config_setting_set_hook(setting, origin);
+    return setting;
+}
+
+static bool add_scalar(struct parser *parser, const struct home *home, struct scalar scalar)
+{
+    config_setting_t *setting = add(parser, home, scalar.type, parser->chars);
+
+    if (!setting)
+        return false;
+    if (scalar.type == CONFIG_TYPE_BOOL)
+        return config_setting_set_bool(setting, (int)scalar.integer);
+    if (scalar.type == CONFIG_TYPE_INT64)
+        return config_setting_set_int64(setting, scalar.integer);
+    if (scalar.type == CONFIG_TYPE_FLOAT)
+        return config_setting_set_float(setting, scalar.real);
+    return config_setting_set_string(setting, parser->chars);
+}
+
+/* WORD is the key of the next setting, and so no value. */
+static bool explain_key(struct parser *parser, const struct token *word, const struct token *owner)
+{
     if (owner->kind == TOKEN_WORD)
         return fail(parser, owner, "%.*s has no value; give it one", SHOWN(owner));
-    return fail(parser, &word,
+    return fail(parser, word,
                 "the setting %.*s stands in the list that opens on line %u; close that list "
                 "first, or put { } around the item's settings",
-                SHOWN(&word), owner->place.line);
+                SHOWN(word), owner->place.line);
 }
 
-static int accept_strings(struct parser *parser)
+static bool accept_word(struct parser *parser, const struct home *home)
 {
-    while (parser->token.kind == TOKEN_STRING) {
+    struct token word = take(parser);
+    char buffer[400];
+    struct text why = TEXT_IN(buffer);
+
+    memcpy(parser->chars, word.chars, word.len);
+    parser->chars[word.len] = '\0';
+
+    struct scalar scalar = word_read(parser->chars, &why);
+
+    if (scalar.type == CONFIG_TYPE_NONE && parser->token.kind == '=' && is_key(&word))
+        return explain_key(parser, &word, home->owner);
+    if (why.len > 0)
+        fail(parser, &word, "%s", buffer);
+    return scalar.type != CONFIG_TYPE_NONE && add_scalar(parser, home, scalar);
+}
+
+/* Strings that follow each other are one. */
+static bool accept_strings(struct parser *parser, const struct home *home)
+{
+    for (size_t len = 0; parser->token.kind == TOKEN_STRING;) {
         struct token string = take(parser);
 
-        emit_chars(parser, string.chars, string.len);
+        len += string_read(&string, parser->chars + len);
     }
-    return CONFIG_TYPE_STRING;
+
+    config_setting_t *setting = add(parser, home, CONFIG_TYPE_STRING, "");
+
+    return setting && config_setting_set_string(setting, parser->chars);
 }
 
 static char closer_of(const struct token *opener)
@@ -212,31 +188,7 @@ static bool accept_closer(struct parser *parser, const struct token *opener)
                 SHOWN(&parser->token), opener->kind, opener->place.line, closer_of(opener));
 }
 
-static int accept_value(struct parser *parser, const struct token *owner);
-
-/* LAST is the group's latest key, as in struct source_entry. */
-static bool add_key(struct parser *parser, const struct token *key, size_t *last)
-{
-    const struct source *source = parser->lexer->source;
-    struct source_entry entry = {key->place, key->chars, key->len, *last};
-    const struct source_entry *first = NULL;
-    size_t count = 0;
-
-    for (size_t i = *last; i > 0; i = source->entries[i - 1].previous, count++) {
-        const struct source_entry *other = &source->entries[i - 1];
-
-        if (other->key_len == key->len && memcmp(other->key, key->chars, key->len) == 0)
-            first = other;
-    }
-    if (count == SOURCE_MAX_KEYS)
-        return fail(parser, key, "more than %d settings in one group; is this the right file?",
-                    SOURCE_MAX_KEYS);
-    if (first)
-        fail(parser, key, "%.*s is set twice, first at %s:%u; remove one", SHOWN(key),
-             first->place.file, first->place.line);
-    *last = source->entry_count + 1;
-    return add_entry(parser, entry);
-}
+static bool accept_value(struct parser *parser, const struct home *home);
 
 static bool explain_bad_key(struct parser *parser)
 {
@@ -274,7 +226,7 @@ static bool accept_terminator(struct parser *parser, const struct token *value)
                 SHOWN(value), SHOWN(next));
 }
 
-static bool accept_setting(struct parser *parser, size_t *last)
+static bool accept_setting(struct parser *parser, config_setting_t *group)
 {
     if (!is_key(&parser->token))
         return explain_bad_key(parser);
@@ -288,29 +240,19 @@ static bool accept_setting(struct parser *parser, size_t *last)
 
     struct token value = parser->token;
 
-    emit_chars(parser, key.chars, key.len);
-    emit(parser, "=");
-    if (!add_key(parser, &key, last) || !accept_value(parser, &key))
-        return false;
-    emit(parser, ";\n");
-    return accept_terminator(parser, &value);
+    if (config_setting_length(group) == SOURCE_MAX_KEYS)
+        return fail(parser, &key, "more than %d settings in one group; is this the right file?",
+                    SOURCE_MAX_KEYS);
+    return accept_value(parser, &(struct home){group, &key, key.place}) &&
+           accept_terminator(parser, &value);
 }
 
-static bool accept_settings(struct parser *parser)
+static bool accept_settings(struct parser *parser, config_setting_t *group)
 {
-    for (size_t last = 0; !at_closer(parser);)
-        if (!accept_setting(parser, &last))
+    while (!at_closer(parser))
+        if (!accept_setting(parser, group))
             return false;
     return true;
-}
-
-static int accept_group(struct parser *parser, const struct token *opener)
-{
-    emit(parser, "{");
-    if (!accept_settings(parser) || !accept_closer(parser, opener))
-        return CONFIG_TYPE_NONE;
-    emit(parser, "}");
-    return CONFIG_TYPE_GROUP;
 }
 
 static bool accept_separator(struct parser *parser, const struct token *opener)
@@ -322,67 +264,62 @@ static bool accept_separator(struct parser *parser, const struct token *opener)
                 SHOWN(&parser->token), opener->place.line, closer_of(opener));
 }
 
-/* libconfig takes only scalars of one type as an array, so any other becomes a list. */
-static int accept_list(struct parser *parser, const struct token *opener)
+static bool accept_items(struct parser *parser, config_setting_t *list, const struct token *opener)
 {
-    size_t start = parser->out_len;
-    bool is_array = opener->kind == '[';
-
-    emit(parser, "(");
-    for (int before = CONFIG_TYPE_NONE, type; !at_closer(parser); before = type) {
-        emit(parser, before ? "," : "");
-        if (!add_entry(parser, (struct source_entry){.place = parser->token.place}))
-            return CONFIG_TYPE_NONE;
-        type = accept_value(parser, opener);
-        if (!type || !accept_separator(parser, opener))
-            return CONFIG_TYPE_NONE;
-        if (type == CONFIG_TYPE_GROUP || type == CONFIG_TYPE_LIST || (before && type != before))
-            is_array = false;
-    }
-    emit(parser, is_array ? "]" : ")");
-    if (is_array && !parser->out_of_memory)
-        parser->out[start] = '[';
-    return accept_closer(parser, opener) ? CONFIG_TYPE_LIST : CONFIG_TYPE_NONE;
+    while (!at_closer(parser))
+        if (!accept_value(parser, &(struct home){list, opener, parser->token.place}) ||
+            !accept_separator(parser, opener))
+            return false;
+    return true;
 }
 
-static int accept_value(struct parser *parser, const struct token *owner)
+static bool accept_brackets(struct parser *parser, const struct home *home)
 {
-    struct token first = parser->token;
-
-    if (first.kind == TOKEN_WORD)
-        return accept_word(parser, owner);
-    if (first.kind == TOKEN_STRING)
-        return accept_strings(parser);
-    if (first.kind != '{' && first.kind != '(' && first.kind != '[')
-        return owner->kind == TOKEN_WORD && first.kind != '='
-                   ? fail(parser, owner, "%.*s has no value; give it one", SHOWN(owner))
-                   : fail(parser, &first, "found %.*s where a value should be; remove it",
-                          SHOWN(&first));
     if (parser->depth == SOURCE_MAX_NESTING)
-        return fail(parser, &first, "brackets are nested more than %d deep; close some",
+        return fail(parser, &parser->token, "brackets are nested more than %d deep; close some",
                     SOURCE_MAX_NESTING);
-    take(parser);
+
+    struct token opener = take(parser);
+    bool is_group = opener.kind == '{';
+    config_setting_t *setting =
+        add(parser, home, is_group ? CONFIG_TYPE_GROUP : CONFIG_TYPE_LIST, "");
+
     parser->depth++;
 
-    int type = first.kind == '{' ? accept_group(parser, &first) : accept_list(parser, &first);
+    bool filled = setting && (is_group ? accept_settings(parser, setting)
+                                       : accept_items(parser, setting, &opener));
 
     parser->depth--;
-    return type;
+    return filled && accept_closer(parser, &opener);
 }
 
-char *source_check_syntax(struct lexer *lexer)
+static bool accept_value(struct parser *parser, const struct home *home)
 {
-    unsigned errors = lexer->problems->errors;
-    struct parser parser = {.lexer = lexer, .token = lexer_next(lexer)};
+    const struct token *first = &parser->token;
 
-    if (accept_settings(&parser) && parser.token.kind != TOKEN_END)
+    if (first->kind == TOKEN_WORD)
+        return accept_word(parser, home);
+    if (first->kind == TOKEN_STRING)
+        return accept_strings(parser, home);
+    if (first->kind == '{' || first->kind == '(' || first->kind == '[')
+        return accept_brackets(parser, home);
+    if (home->owner->kind == TOKEN_WORD && first->kind != '=')
+        return fail(parser, home->owner, "%.*s has no value; give it one", SHOWN(home->owner));
+    return fail(parser, first, "found %.*s where a value should be; remove it", SHOWN(first));
+}
+
+bool source_build_tree(struct lexer *lexer)
+{
+    struct source *source = lexer->source;
+    unsigned errors = lexer->problems->errors;
+    struct parser parser = {lexer, lexer_next(lexer), .chars = malloc(SOURCE_MAX_TOTAL + 1)};
+
+    if (!parser.chars)
+        problem_at(lexer->problems, source->files[0].name, 0, "out of memory");
+    else if (accept_settings(&parser, config_root_setting(&source->config)) &&
+             parser.token.kind != TOKEN_END)
         fail(&parser, &parser.token,
              "this %c closes nothing; remove it, or add its opening bracket", parser.token.kind);
-    emit(&parser, "\n");
-    if (parser.out_of_memory)
-        problem_at(lexer->problems, lexer->source->files[0].name, 0, "out of memory");
-    if (lexer->problems->errors == errors)
-        return parser.out;
-    free(parser.out);
-    return NULL;
+    free(parser.chars);
+    return lexer->problems->errors == errors;
 }

@@ -68,23 +68,6 @@ static uint32_t next_utf16(struct decoder *decoder)
     return 0x10000 + ((high & 0x3FF) << 10 | (low & 0x3FF));
 }
 
-/* The length of the valid multi-byte UTF-8 character at BYTES, or 0. */
-static size_t get_utf8(const uint8_t *bytes, size_t left, uint32_t *code)
-{
-    static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    size_t len = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
-
-    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || len > left)
-        return 0;
-    *code = bytes[0] & (0x7FU >> len);
-    for (size_t i = 1; i < len; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return 0;
-        *code = *code << 6 | (bytes[i] & 0x3FU);
-    }
-    return *code >= least[len] && *code <= 0x10FFFF && !is_surrogate(*code) ? len : 0;
-}
-
 /* Decided character by character, since a file that two editors have touched may hold both. */
 static uint32_t next_utf8_or_1252(struct decoder *decoder)
 {
@@ -93,7 +76,7 @@ static uint32_t next_utf8_or_1252(struct decoder *decoder)
         0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD, 0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
         0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
     uint32_t code = 0;
-    size_t len = get_utf8(decoder->at, (size_t)(decoder->end - decoder->at), &code);
+    size_t len = text_utf8(decoder->at, (size_t)(decoder->end - decoder->at), &code);
 
     if (len) {
         decoder->at += len;

@@ -9,10 +9,11 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "base/text.h"
+#include "daemon/conf/numbers.h"
 
 enum {
-    SPELLING_SIZE = 80
+    SPELLING_SIZE = 80,
+    SHORTEST_BIT_PATTERN = 4
 };
 
 static const struct choice flags[] = {
@@ -21,36 +22,39 @@ static const struct choice flags[] = {
     {true, "1", NULL},    {false, "0", NULL},     {0},
 };
 
-/* Any scalar as text without surrounding blanks, so that 5 and "5" read alike. */
-static void spell(const config_setting_t *setting, struct text *text)
+void setting_spell(const config_setting_t *setting, struct text *text)
 {
-    int type = config_setting_type(setting);
+    const char *chars = source_word(setting);
 
-    if (type == CONFIG_TYPE_STRING) {
-        const char *chars = config_setting_get_string(setting);
-
-        text_add(text, "%s", chars + strspn(chars, " \t"));
-        while (text->len > 0 && isblank((unsigned char)text->chars[text->len - 1]))
-            text->chars[--text->len] = '\0';
-    } else if (type == CONFIG_TYPE_BOOL) {
-        text_add(text, "%s", config_setting_get_bool(setting) ? "true" : "false");
-    } else if (type == CONFIG_TYPE_FLOAT) {
-        text_add(text, "%#.15g", config_setting_get_float(setting));
-        while (text->chars[text->len - 1] == '0' &&
-               isdigit((unsigned char)text->chars[text->len - 2]) && !strchr(text->chars, 'e'))
-            text->chars[--text->len] = '\0';
-    } else {
-        text_add(text, "%lld", config_setting_get_int64(setting));
-    }
+    chars = chars ? chars : config_setting_get_string(setting);
+    text_add(text, "%s", chars + strspn(chars, " \t"));
+    while (text->len > 0 && isblank((unsigned char)text->chars[text->len - 1]))
+        text->chars[--text->len] = '\0';
 }
 
 /* A fraction is refused even if it is zero: 1.000 is a thousand to half of Europe. */
 static bool parse_number(const char *typed, int64_t *value)
 {
-    char *end;
+    struct number number;
 
-    *value = strtoll(typed, &end, strncasecmp(typed, "0x", 2) == 0 ? 16 : 10);
-    return end != typed && *end == '\0';
+    if (number_read(typed, &number) != NUMBER_GOOD)
+        return false;
+    *value = number.value;
+    return true;
+}
+
+static bool parse_duration(const struct key *key, const char *typed, int64_t *value)
+{
+    const char *suffix = strrchr(key->name, '_');
+    nanos time, unit = !suffix                      ? 0
+                       : strcmp(suffix, "_ms") == 0 ? MS(1)
+                       : strcmp(suffix, "_us") == 0 ? US(1)
+                                                    : 0;
+
+    if (!unit || !duration_read(typed, &time) || time % unit != 0)
+        return false;
+    *value = time / unit;
+    return true;
 }
 
 static bool is_rate_unit(const char *typed)
@@ -110,7 +114,7 @@ static bool find_name(const struct choice *choice, const char *typed, int64_t *v
 
 static bool allows(const struct key *key, int64_t value)
 {
-    if (!key->choices)
+    if (!key->choices || key->type == KEY_BYTE)
         return value >= key->least && value <= key->most;
     for (const struct choice *choice = key->choices; choice->name; choice++)
         if (choice->value == value && (value != 0 || key->type != KEY_RATE))
@@ -118,49 +122,98 @@ static bool allows(const struct key *key, int64_t value)
     return false;
 }
 
+static bool takes_numbers(const struct key *key)
+{
+    return key->type != KEY_FLAG && key->type != KEY_CHOICE;
+}
+
+/* A number may be the name of a choice too, however it is spelt. */
 static bool parse(const struct key *key, const char *typed, int64_t *value)
 {
-    if (find_name(key->type == KEY_FLAG ? flags : key->choices, typed, value))
+    const struct choice *names = key->type == KEY_FLAG ? flags : key->choices;
+    char digits[SPELLING_SIZE];
+
+    if (parse_number(typed, value)) {
+        snprintf(digits, sizeof(digits), "%" PRId64, *value);
+        return takes_numbers(key) ? allows(key, *value) : find_name(names, digits, value);
+    }
+    if (find_name(names, typed, value))
         return true;
+    if (key->type == KEY_BYTE && strlen(typed) == 1) {
+        *value = (unsigned char)*typed;
+        return true;
+    }
     if (key->type == KEY_RATE)
         return parse_rate(typed, value) && allows(key, *value);
-    return key->type == KEY_NUMBER && parse_number(typed, value) && allows(key, *value);
+    return key->type == KEY_NUMBER && parse_duration(key, typed, value) && allows(key, *value);
+}
+
+static void describe_choices(const struct choice *choices, struct text *text)
+{
+    for (const struct choice *choice = choices; choice->name; choice++) {
+        int64_t number;
+        const char *quote = parse_number(choice->name, &number) ? "" : "\"";
+        const char *joint = choice == choices ? "" : choice[1].name ? ", " : " or ";
+
+        text_add(text, "%s%s%s%s", joint, quote, choice->name, quote);
+    }
 }
 
 static void describe_allowed(const struct key *key, struct text *text)
 {
     if (key->type == KEY_FLAG)
         text_add(text, "true or false");
-    else if (!key->choices)
+    else if (key->type == KEY_BYTE)
+        text_add(text,
+                 "a number from 0 to 255, one character in quotes, or a name such as \"STX\"");
+    else if (key->choices)
+        describe_choices(key->choices, text);
+    else
         text_add(text, "a whole number from %" PRId64 " to %" PRId64, key->least, key->most);
-    for (const struct choice *choice = key->choices; choice && choice->name; choice++) {
-        int64_t number;
-        const char *quote = parse_number(choice->name, &number) ? "" : "\"";
-        const char *joint = choice == key->choices ? "" : choice[1].name ? ", " : " or ";
+}
 
-        text_add(text, "%s%s%s%s", joint, quote, choice->name, quote);
+/* Offers the base in which TYPED would do. */
+static void suggest_base(const struct key *key, const char *typed, struct text *advice)
+{
+    char chars[SPELLING_SIZE + 2];
+    struct text other = TEXT_IN(chars);
+    int64_t value;
+
+    if (number_respell_hex(typed, &other) && parse(key, chars, &value)) {
+        text_add(advice, "write %s if it is hexadecimal, or ", chars);
+        return;
     }
+    other = TEXT_IN(chars);
+    text_add(&other, "2#%s", typed);
+    if (strlen(typed) >= SHORTEST_BIT_PATTERN && parse(key, chars, &value))
+        text_add(advice, "write %s if these are bits, or ", chars);
 }
 
 bool group_value(const struct group *group, const config_setting_t *setting, const struct key *key,
                  int64_t *value)
 {
-    char spelling[SPELLING_SIZE], allowed_chars[600];
+    char spelling[SPELLING_SIZE], allowed_chars[600], remark_chars[400];
     struct text typed = TEXT_IN(spelling), allowed = TEXT_IN(allowed_chars);
-    const char *quote = config_setting_type(setting) == CONFIG_TYPE_STRING ? "\"" : "";
+    struct text remark = TEXT_IN(remark_chars);
+    const char *quote = source_word(setting) ? "" : "\"";
     int64_t parsed = 0;
 
     describe_allowed(key, &allowed);
     if (config_setting_is_aggregate(setting))
         return setting_problem(group, setting, "%s takes one value, without brackets: %s",
                                key->name, allowed.chars);
-    spell(setting, &typed);
+    setting_spell(setting, &typed);
     if (typed.cut)
         return setting_problem(group, setting, "the value of %s is far too long; use %s", key->name,
                                allowed.chars);
-    if (!parse(key, spelling, &parsed))
-        return setting_problem(group, setting, "%s cannot be %s%s%s; use %s", key->name, quote,
-                               spelling, quote, allowed.chars);
+    if (!parse(key, spelling, &parsed)) {
+        if (takes_numbers(key) && key->type != KEY_RATE)
+            suggest_base(key, spelling, &remark);
+        return setting_problem(group, setting, "%s cannot be %s%s%s; %suse %s", key->name, quote,
+                               spelling, quote, remark.chars, allowed.chars);
+    }
+    if (number_doubt_base(spelling, key->type == KEY_BITS, &remark))
+        setting_warning(group, setting, "%s: %s", key->name, remark.chars);
     *value = parsed;
     return true;
 }
@@ -170,7 +223,7 @@ bool setting_text(const struct group *group, const config_setting_t *setting, co
 {
     const char *chars = config_setting_get_string(setting);
 
-    if (!chars)
+    if (!chars || source_word(setting))
         return setting_problem(group, setting, "%s must be a text; put it in \"quotes\"",
                                key->name);
     chars += strspn(chars, " ");

@@ -5,10 +5,6 @@
 
 #include "daemon/conf/keys.h"
 
-/* At SETTING's line. Returns false. */
-bool setting_problem(const struct group *group, const config_setting_t *setting, const char *format,
-                     ...) PRINTF(3, 4);
-
 /* Copies a text that is not empty, has no control character and fits. False after a problem. */
 bool setting_text(const struct group *group, const config_setting_t *setting, const struct key *key,
                   char *field);

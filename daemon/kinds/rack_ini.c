@@ -7,6 +7,7 @@
 
 #include "base/text.h"
 #include "daemon/conf/keys.h"
+#include "daemon/conf/numbers.h"
 #include "daemon/kinds/rack_range.h"
 
 enum {
@@ -21,6 +22,7 @@ struct reader {
     const char *file, *rest;
     unsigned line;
     const char *key;
+    char ranges[LINE_SIZE]; /* as typed, since their names depend on keys that may follow */
     struct problems *problems;
 };
 
@@ -58,15 +60,21 @@ static void refuse(struct reader *reader, const char *value, const char *allowed
 static unsigned number(struct reader *reader, const char *value, int base, unsigned least,
                        unsigned most)
 {
-    char *end, allowed[48];
-    struct text text = TEXT_IN(allowed);
-    long long parsed = strtoll(value, &end, strncasecmp(value, "0x", 2) == 0 ? 16 : base);
+    char chars[2 * LINE_SIZE];
+    struct text text = TEXT_IN(chars);
+    struct number parsed;
+    enum number_verdict verdict = (base == 16 ? number_read_hex : number_read)(value, &parsed);
 
-    if (end != value && !*end && parsed >= least && parsed <= most)
-        return (unsigned)parsed;
+    if (verdict == NUMBER_GOOD && parsed.value >= least && parsed.value <= most) {
+        if (base == 10 && number_doubt_base(value, false, &text))
+            warning_at(reader->problems, reader->file, reader->line, "%s: %s", reader->key, chars);
+        return (unsigned)parsed.value;
+    }
+    if (base == 10 && number_respell_hex(value, &text))
+        text_add(&text, " if it is hexadecimal, or ");
     text_add(&text, base == 16 ? "hex codes from %02X to %02X" : "a whole number from %u to %u",
              least, most);
-    refuse(reader, value, allowed);
+    refuse(reader, value, chars);
     return least;
 }
 
@@ -91,19 +99,79 @@ static void add_features(struct reader *reader, char *value, const struct choice
         reader->ini->model.features |= choice(reader, word, choices);
 }
 
-static void add_ranges(struct reader *reader, char *value)
+static void add_range(struct reader *reader, const char *word, unsigned code)
 {
     struct model *model = &reader->ini->model;
 
-    for (char *rest, *word = strtok_r(value, ", \t", &rest); word;
-         word = strtok_r(NULL, ", \t", &rest)) {
-        if (model->range_count == MODEL_MAX_RANGES) {
-            refuse(reader, word, "at most 32 type codes");
-            return;
+    if (model->range_count < MODEL_MAX_RANGES)
+        model->ranges[model->range_count++] = (uint8_t)code;
+    else
+        refuse(reader, word, "at most 32 type codes");
+}
+
+/* False if WORDS name none. */
+static bool add_named_range(struct reader *reader, const char *words)
+{
+    char chars[1600];
+    struct text names = TEXT_IN(chars);
+    struct range_list all = ranges_of_family(&reader->ini->model),
+                      meant = ranges_named(&all, words);
+
+    ranges_describe(&meant, &names);
+    if (meant.count == 1)
+        add_range(reader, words, meant.ranges[0]->code);
+    else if (meant.count > 1)
+        refuse(reader, words, chars);
+    return meant.count > 0;
+}
+
+/* B, C and E are type codes as well as thermocouples. */
+static void add_range_words(struct reader *reader, char *words)
+{
+    for (char *rest, *word = strtok_r(words, " \t", &rest); word;
+         word = strtok_r(NULL, " \t", &rest)) {
+        struct number code;
+
+        if (number_read_hex(word, &code) != NUMBER_GOOD) {
+            if (!add_named_range(reader, word))
+                refuse(reader, word,
+                       "type codes such as 08 09, or names such as \"4..20 mA\", "
+                       "\"K\" from modules.md");
+            continue;
         }
-        model->ranges[model->range_count++] = (uint8_t)number(reader, word, 16, 0, UINT8_MAX);
+        if (!word[1] && strchr("BCEbce", *word))
+            warning_at(reader->problems, reader->file, reader->line,
+                       "ranges: %s is read as the type code 0%s; write that, or \"type %s\" for "
+                       "the thermocouple",
+                       word, word, word);
+        add_range(reader, word, number(reader, word, 16, 0, UINT8_MAX));
     }
-    if (model->range_count == 0)
+}
+
+/* A name has a comma or quotes to set it apart. Codes need only spaces. */
+static void add_ranges(struct reader *reader)
+{
+    unsigned errors = reader->problems->errors;
+
+    reader->key = "ranges";
+    reader->line = reader->ini->lines[INI_RANGES];
+    for (char *rest = reader->ranges; *(rest += strspn(rest, ", \t"));) {
+        bool quoted = *rest == '"';
+        char *item = rest + quoted;
+        struct number code;
+
+        rest = item + strcspn(item, quoted ? "\"" : ",\"");
+
+        char next = *rest;
+
+        *rest = '\0';
+        if ((!quoted && number_read_hex(item, &code) == NUMBER_GOOD) ||
+            !add_named_range(reader, item))
+            add_range_words(reader, item);
+        *rest = next;
+        rest += quoted && next;
+    }
+    if (reader->ini->model.range_count == 0 && reader->problems->errors == errors)
         refuse(reader, "", "type codes such as 08 09");
 }
 
@@ -164,7 +232,7 @@ static void set_value(struct reader *reader, enum ini_key key, char *value)
             number(reader, value, 10, 0, MAX_BITS);
         break;
     case INI_RANGES:
-        add_ranges(reader, value);
+        memcpy(reader->ranges, value, strlen(value) + 1);
         break;
     default:
         add_features(reader, value, key == INI_FORMATS ? formats : features);
@@ -186,10 +254,22 @@ static enum ini_key nearest_key(const char *name)
     return nearest;
 }
 
+static size_t len_before_comment(const char *value)
+{
+    const char *word = value, *at = value;
+
+    for (bool quoted = false; *at && (quoted || *at != '#' || number_has_hash(word, at)); at++) {
+        quoted = quoted != (*at == '"');
+        word = strchr(", \t\"", *at) ? at + 1 : word;
+    }
+    return (size_t)(at - value);
+}
+
 /* Takes off what the .conf's habits add: a comment after #, a last semicolon, and quotes. */
 static char *bare(char *value)
 {
-    size_t len = strcspn(value, *value == '"' ? "" : "#");
+    size_t len =
+        *value == '"' && !strchr(value + 1, '"') ? strlen(value) : len_before_comment(value);
     char *closing = *value == '"' ? strchr(value + 1, '"') : NULL;
 
     if (closing && strchr(";#", closing[1 + strspn(closing + 1, " \t")])) {
@@ -309,6 +389,8 @@ bool module_ini_read(struct module_ini *ini, const char *file, const char *text,
 
     int bad_line = ini_parse_stream(next_line, &reader, take_entry, &reader);
 
+    if (ini->lines[INI_RANGES])
+        add_ranges(&reader);
     offer_own_ranges(&ini->model);
     if (bad_line)
         problem_at(problems, file, bad_line > 0 ? (unsigned)bad_line : 0,

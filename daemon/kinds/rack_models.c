@@ -14,10 +14,6 @@
 
 #define DISK_PATIENCE MS(1000)
 
-enum {
-    FIRST_SHARED_OUTPUT_RANGE = 0x30
-};
-
 static const unsigned family_features[] = {
     [FAMILY_DIGITAL] = ADAM_DIALECT | HAS_COUNTERS,
     [FAMILY_ANALOG_IN] = ADAM_DIALECT | HAS_CJC | CHANNEL_OFFSETS | CHANNEL_RANGES | WIRE_STATUS |
@@ -144,11 +140,25 @@ void user_models_add(struct user_models *models, const char *file, const char *t
         models->models[models->count++] = ini.model;
 }
 
-static int is_description(const struct dirent *entry)
+static int has_extension(const struct dirent *entry)
 {
-    const char *dot = strrchr(entry->d_name, '.');
+    return entry->d_name[0] != '.' && strchr(entry->d_name, '.');
+}
 
-    return entry->d_name[0] != '.' && dot && strcasecmp(dot, ".ini") == 0;
+/* Windows adds .txt unseen. Backups such as x.ini~ and x.ini.bak are left alone without a word. */
+static void pass_over(const char *path, const char *name, struct problems *problems)
+{
+    static const char *const slips[] = {".ini.txt", ".in",  ".inn",  ".ino", ".iin", ".nii",
+                                        ".init",    ".inf", ".conf", ".cfg", ".ini "};
+
+    for (size_t i = 0; i < COUNT(slips); i++) {
+        size_t stem = strlen(name) - min_size(strlen(slips[i]), strlen(name));
+
+        if (strcasecmp(name + stem, slips[i]) == 0)
+            warning_at(problems, path, 0,
+                       "is not read, as its name does not end in .ini; did you mean %.*s.ini?",
+                       (int)stem, name);
+    }
 }
 
 static void load_file(struct user_models *models, const char *dir, const char *name,
@@ -157,6 +167,10 @@ static void load_file(struct user_models *models, const char *dir, const char *n
     char path[PATH_MAX];
 
     snprintf(path, sizeof(path), "%s/%s", dir, name);
+    if (strcasecmp(strrchr(name, '.'), ".ini") != 0) {
+        pass_over(path, name, problems);
+        return;
+    }
 
     char *text = source_read(path, problems);
 
@@ -168,7 +182,7 @@ static void load_file(struct user_models *models, const char *dir, const char *n
 void user_models_load(struct user_models *models, const char *dir, struct problems *problems)
 {
     struct dirent **entries = NULL;
-    int count = *dir ? scandir(dir, &entries, is_description, alphasort) : 0;
+    int count = *dir ? scandir(dir, &entries, has_extension, alphasort) : 0;
 
     if (count < 0 && errno != ENOENT)
         problem_at(problems, dir, 0,

@@ -3,10 +3,13 @@
 #include <limits.h>
 #include <string.h>
 
+#include "daemon/conf/numbers.h"
 #include "daemon/kinds/rack_conf.h"
+#include "daemon/kinds/rack_range.h"
 
 enum {
     TYPED_NAME_SIZE = 2 * MODEL_NAME_SIZE,
+    TYPED_RANGE_SIZE = 80,
     NO_ADDRESS = 256,
     LAST_UNIT_SLOT = 7
 };
@@ -77,27 +80,7 @@ static void check_unit_slot(const struct group *keys, const struct model *model)
             model->name);
 }
 
-/* Ranges go by their type codes, and a counter's by their names too. */
-struct range_names {
-    char names[MODEL_MAX_RANGES][8];
-    struct choice choices[MODEL_MAX_RANGES + 1];
-};
-
-static const struct choice *name_ranges(const struct param_layout *layout,
-                                        struct range_names *names)
-{
-    memcpy(names->choices, layout->ranges, sizeof(names->choices));
-    for (size_t i = 0; names->choices[i].name && !model_counts(layout->model); i++) {
-        struct text name = TEXT_IN(names->names[i]);
-
-        text_add(&name, "0x%02llX", (long long)names->choices[i].value);
-        names->choices[i].name = name.chars;
-    }
-    return names->choices;
-}
-
-static struct key key_for(const struct param_layout *layout, size_t place,
-                          struct range_names *names)
+static struct key key_for(const struct param_layout *layout, size_t place)
 {
     const struct gsd_param *at = &layout->places[place];
     enum param_id id = layout->holds[place].id;
@@ -105,9 +88,7 @@ static struct key key_for(const struct param_layout *layout, size_t place,
     struct key key = {params[id].key, at->choices ? KEY_CHOICE : KEY_NUMBER,
                       .least = at->least * unit, .most = at->most * unit, .choices = at->choices};
 
-    if (id == PARAM_RANGE)
-        key = (struct key){key.name, KEY_NUMBER, .choices = name_ranges(layout, names)};
-    else if (id == PARAM_SLEW)
+    if (id == PARAM_SLEW)
         key = (struct key){key.name, KEY_NUMBER, .most = low_bits(at->bits)};
     else if (at->choices && strcmp(at->choices[0].name, "off") == 0)
         key.type = KEY_FLAG;
@@ -118,20 +99,60 @@ static struct key key_for(const struct param_layout *layout, size_t place,
  * Manuals print type codes in hex without 0x. Copied so, 14 (a type B thermocouple) would select
  * 0x0E (type J), and every reading would be wrong without a sign of it.
  */
-static void check_range_base(const struct group *keys, const config_setting_t *setting,
-                             const struct key *key, int64_t value)
+static bool is_unmistakable(const struct group *keys, const config_setting_t *setting,
+                            const struct model *model, struct number code)
 {
-    const char *quoted = config_setting_get_string(setting);
-    bool is_hex = quoted ? strpbrk(quoted, "xX") != NULL
-                         : config_setting_get_format(setting) == CONFIG_FORMAT_HEX;
-    int64_t as_hex = value / 10 * 16 + value % 10;
+    int32_t value = (int32_t)code.value, as_hex = value / 10 * 16 + value % 10;
 
-    for (const struct choice *range = key->choices; range->name && !is_hex; range++)
-        if (range->value == as_hex && as_hex != value)
-            group_problem(keys, key->name,
-                          "range %d could be either of two type codes; write 0x%02X, or 0x%02X if "
-                          "you meant it as decimal",
-                          (int)value, (unsigned)as_hex, (unsigned)value);
+    return code.has_base || as_hex == value || !model_range(model, as_hex) ||
+           setting_problem(keys, setting,
+                           "range %d could be either of two type codes; write 0x%02X, or 0x%02X if "
+                           "you meant it as decimal",
+                           value, (unsigned)as_hex, (unsigned)value);
+}
+
+static bool refuse_range(const struct group *keys, const config_setting_t *setting,
+                         const char *typed, const struct model *model)
+{
+    char chars[1600];
+    struct text names = TEXT_IN(chars);
+    struct range_list all = ranges_of_model(model), meant = ranges_named(&all, typed);
+    const char *quote = source_word(setting) ? "" : "\"";
+    struct number code;
+
+    if (meant.count == 0 && number_read_hex(typed, &code) == NUMBER_GOOD && !code.has_base &&
+        code.value >= 0 && code.value <= UINT8_MAX && model_range(model, (int32_t)code.value))
+        text_add(&names, "0x%02X if you mean that type code, or ", (unsigned)code.value);
+    ranges_describe(meant.count > 0 ? &meant : &all, &names);
+    return setting_problem(keys, setting, "range cannot be %s%s%s on the %s%s; use %s", quote,
+                           typed, quote, model->name,
+                           meant.count > 0 ? ", which has several such" : "", chars);
+}
+
+/* By its type code, or by its name. */
+static bool read_range(const struct group *keys, const config_setting_t *setting,
+                       const struct model *model, int64_t *value)
+{
+    char typed[TYPED_RANGE_SIZE];
+    struct text text = TEXT_IN(typed);
+    struct range_list all = ranges_of_model(model);
+    struct number code;
+
+    if (config_setting_is_aggregate(setting))
+        return setting_problem(keys, setting, "range takes one value, without brackets");
+    setting_spell(setting, &text);
+
+    struct range_list meant = ranges_named(&all, typed);
+
+    if (number_read(typed, &code) == NUMBER_GOOD && code.value >= 0 && code.value <= UINT8_MAX &&
+        model_range(model, (int32_t)code.value)) {
+        *value = code.value;
+        return is_unmistakable(keys, setting, model, code);
+    }
+    if (meant.count != 1 || text.cut)
+        return refuse_range(keys, setting, typed, model);
+    *value = meant.ranges[0]->code;
+    return true;
 }
 
 static bool read_value(const struct group *keys, const config_setting_t *setting,
@@ -141,8 +162,6 @@ static bool read_value(const struct group *keys, const config_setting_t *setting
 
     if (!group_value(keys, setting, key, value))
         return false;
-    if (id == PARAM_RANGE)
-        check_range_base(keys, setting, key, *value);
     if (*value % unit)
         group_problem(keys, key->name, "%s goes in steps of %u; round it", key->name, unit);
     *value /= unit;
@@ -153,7 +172,7 @@ static bool read_value(const struct group *keys, const config_setting_t *setting
 static void read_bits(const struct group *keys, const config_setting_t *setting, enum param_id id,
                       struct slot_conf *slot)
 {
-    struct key key = {params[id].key, KEY_NUMBER, .most = low_bits(slot->model.outputs)};
+    struct key key = {params[id].key, KEY_BITS, .most = low_bits(slot->model.outputs)};
     int64_t bits;
 
     if (group_value(keys, setting, &key, &bits))
@@ -164,9 +183,10 @@ static void read_param(const struct group *keys, const struct key *key, enum par
                        struct slot_conf *slot)
 {
     const config_setting_t *setting = group_find(keys, key->name);
-    bool is_list = config_setting_is_array(setting) || config_setting_is_list(setting);
+    bool is_list = config_setting_is_list(setting);
     unsigned count = param_count(&slot->model, id);
-    int64_t value;
+    int64_t value = 0;
+    bool good = false;
 
     if (is_list && count == 1) {
         group_problem(keys, key->name,
@@ -182,11 +202,13 @@ static void read_param(const struct group *keys, const struct key *key, enum par
         read_bits(keys, setting, id, slot);
     } else {
         for (unsigned i = 0; i < count; i++) {
-            if (read_value(keys, is_list ? config_setting_get_elem(setting, i) : setting, key, id,
-                           &value))
+            const config_setting_t *item = is_list ? config_setting_get_elem(setting, i) : setting;
+
+            if (is_list || i == 0)
+                good = id == PARAM_RANGE ? read_range(keys, item, &slot->model, &value)
+                                         : read_value(keys, item, key, id, &value);
+            if (good)
                 param_set(&slot->model, &slot->settings, id, i, value);
-            else if (!is_list)
-                break;
         }
     }
 }
@@ -218,14 +240,13 @@ static void read_params(const struct group *keys, const struct rack_conf *rack,
                         struct slot_conf *slot, struct key *known)
 {
     struct param_layout layout;
-    struct range_names names;
 
     params_lay_out(&slot->model, &layout);
     params_default(&slot->model, &slot->settings);
     slot->settings.unset = rack->local ? params_learnable(&slot->model) : 0;
     for (size_t i = 0; i < layout.count; i++) {
         enum param_id id = layout.holds[i].id;
-        struct key key = key_for(&layout, i, &names);
+        struct key key = key_for(&layout, i);
 
         if (layout.holds[i].channel > 0)
             continue;

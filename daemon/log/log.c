@@ -1,9 +1,9 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "daemon/log/log.h"
 
-#include <jansson.h>
 #include <pthread.h>
 #include <stdio.h>
+#include <string.h>
 
 #include "daemon/clock.h"
 #include "daemon/log/backlog.h"
@@ -13,26 +13,20 @@
 static pthread_mutex_t flood_lock = PTHREAD_MUTEX_INITIALIZER;
 static struct flood flood;
 
-static bool is_utf8(const char *chars)
-{
-    json_t *string = json_string(chars);
-    bool valid = string != NULL;
-
-    json_decref(string);
-    return valid;
-}
-
 void log_escape(struct text *text, const char *chars)
 {
-    bool utf8 = is_utf8(chars);
+    const uint8_t *at = (const uint8_t *)chars, *end = at + strlen(chars);
 
-    for (const uint8_t *c = (const uint8_t *)chars; *c; c++) {
-        if (utf8 && c[0] == 0xC2 && c[1] < 0xA0) /* U+0080 to U+009F steer terminals too */
-            text_add(text, "\\xC2\\x%02X", *++c);
-        else if (*c < ' ' || *c == 0x7F || (*c > 0x7F && !utf8))
-            text_add(text, "\\x%02X", *c);
-        else
-            text_add(text, "%c", *c);
+    for (size_t len; at < end; at += len) {
+        uint32_t code;
+
+        len = text_utf8(at, (size_t)(end - at), &code);
+        if (len > 0 && !text_is_control(code)) {
+            text_add(text, "%.*s", (int)len, (const char *)at);
+        } else {
+            text_add(text, "\\x%02X", *at);
+            len = 1;
+        }
     }
 }
 

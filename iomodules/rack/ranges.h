@@ -24,6 +24,10 @@ enum channel_fault {
     FAULT_BELOW_LIMIT = 8,
 };
 
+enum {
+    FIRST_SHARED_OUTPUT_RANGE = 0x30 /* the codes below it are for one channel */
+};
+
 struct span {
     int32_t least, most;
 };

@@ -84,7 +84,7 @@ Test(conf_keys, a_wrong_value_is_named_with_what_would_do)
     static const char *const cases[][2] = {
         {"timeout_ms = 0", "t.conf:1: timeout_ms cannot be 0; use a whole number from 1 to 2000"},
         {"timeout_ms = 2001", "cannot be 2001"},
-        {"timeout_ms = 1.000", "cannot be 1.0;"},
+        {"timeout_ms = 1.000", "cannot be 1.000;"},
         {"timeout_ms = \"5 s\"", "cannot be \"5 s\""},
         {"timeout_ms = \"18446744073709551621\"", "cannot be"},
         {"timeout_ms = true", "cannot be true"},

@@ -143,7 +143,7 @@ Test(source, harmless_habits_are_accepted)
               "%s", said);
     cr_assert_eq(config_setting_length(setting("a")), 2);
     cr_assert_eq(config_setting_get_int(setting("a.[1].b")), 10);
-    cr_assert(config_setting_is_array(setting("c")));
+    cr_assert(config_setting_is_list(setting("c")));
     cr_assert_str_eq(config_setting_get_string(setting("d")), "x\u00A0,]# \"\u201Cy");
     cr_assert(config_setting_get_bool(setting("e.[0].f")));
 }
@@ -160,14 +160,6 @@ Test(source, numbers_keep_their_value_in_mixed_arrays)
     for (size_t i = 0; i < COUNT(values); i++)
         cr_assert_eq(config_setting_get_int64_elem(setting("a"), (int)i), values[i], "item %zu", i);
     cr_assert_eq(config_setting_get_float(setting("b.[1]")), 2.5);
-}
-
-/* The test above fails without this only on libconfig 1.8.1 and 1.8.2. */
-Test(source, libconfig_gets_no_hex_number_that_it_could_make_negative)
-{
-    cr_assert(parse("a = 0x7FFFFFFF; b = 0x80000000;"), "%s", said);
-    cr_assert_eq(config_setting_get_format(setting("a")), CONFIG_FORMAT_HEX);
-    cr_assert_eq(config_setting_get_format(setting("b")), CONFIG_FORMAT_DEFAULT);
 }
 
 Test(source, each_mistake_gives_its_line_its_text_and_a_cure)
@@ -281,8 +273,7 @@ Test(source, sheer_quantity_is_refused)
     assert_says(said, "f:4: cannot include part: the files together are larger");
 }
 
-/* libconfig leaks when it meets a mistake, so it must never be the one to find it. */
-Test(source, libconfig_takes_whatever_passes_the_check)
+Test(source, any_text_gives_either_a_tree_or_a_complaint)
 {
     static const char *const parts[] = {"a=", "b:", "*c=", "true", "1",         "0x",   "F",  "L",
                                         ".",  "e",  "-",   "+",    "\"\"",      "\"\\", "\"", ";",
@@ -299,7 +290,7 @@ Test(source, libconfig_takes_whatever_passes_the_check)
             text_add(&text, "%s", parts[(size_t)rand_r(&seed) % COUNT(parts)]);
         text_add(&text, round % 2 ? ";" : "]");
         accepted += parse(buffer);
-        if (strstr(said, "libconfig") || !source == !problems.errors)
+        if (strstr(said, "out of memory") || !source == !problems.errors)
             cr_assert_fail("%s gives %s", buffer, said);
     }
     cr_assert_gt(accepted, 200);

@@ -60,7 +60,7 @@ Test(rack_conf, each_mistake_gives_its_line_cause_and_cure)
         {LOCAL ONE("i-87018", "range = 14;"), "write 0x14, or 0x0E if"},
         {LOCAL ONE("i-87018", "range = \"15\";"), "write 0x15, or 0x0F if"},
         {LOCAL ONE("i-87019R", "range = (8, 8, 8, 8, 8, 8, 0x10, 11);"), "write 0x11, or 0x0B if"},
-        {LOCAL ONE("i-87024", "range = 32;"), "use 0x30, 0x31"},
+        {LOCAL ONE("i-87024", "range = 32;"), "use 0x32 if you mean that type code"},
         {LOCAL ONE("i-87017", "range = [8, 9];"), "one range for all channels"},
         {LOCAL ONE("i-87015", "range = [0x20, 0x21];"), "lists 2 values, and the i-87015 has 7"},
         {LOCAL ONE("i-87017", "format = \"ohms\";"), "hex"},
