@@ -15,11 +15,11 @@ enum parity {
 /* In the order of enum parity. */
 extern const struct choice line_parities[];
 
-/* There is always one stop bit. */
 struct line_format {
     unsigned baud;
     unsigned data_bits;
     enum parity parity;
+    bool two_stop_bits;
 };
 
 /* The characters that one read returned. */
@@ -31,14 +31,16 @@ struct line_input {
 
 static inline bool line_format_equal(const struct line_format *a, const struct line_format *b)
 {
-    return a->baud == b->baud && a->data_bits == b->data_bits && a->parity == b->parity;
+    return a->baud == b->baud && a->data_bits == b->data_bits && a->parity == b->parity &&
+           a->two_stop_bits == b->two_stop_bits;
 }
 
 /* How long CHARS characters take on the wire. */
 static inline nanos line_time(const struct line_format *format, size_t chars)
 {
-    return bit_times(chars * (2 + format->data_bits + (format->parity != PARITY_NONE)),
-                     format->baud);
+    return bit_times(
+        chars * (2 + format->data_bits + (format->parity != PARITY_NONE) + format->two_stop_bits),
+        format->baud);
 }
 
 #endif

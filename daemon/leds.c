@@ -11,37 +11,6 @@
 
 #include "base/text.h"
 
-enum {
-    LED_COUNT = 3
-};
-
-/* A bit for each half of the period in which the LED is lit. */
-enum light {
-    OFF,
-    FLASH,
-    COUNTERFLASH,
-    ON
-};
-
-static const struct pattern {
-    enum light lights[LED_COUNT]; /* PWR, RUN, ERR */
-    unsigned hertz;
-    const char *words;
-} patterns[] = {
-    [INDICATOR_OPERATE] = {{ON, ON, OFF}, 0, "RUN on, ERR off"},
-    [INDICATOR_DIAGNOSIS] = {{FLASH, ON, COUNTERFLASH},
-                             2,
-                             "RUN on, PWR and ERR flashing in turn at 2 Hz"},
-    [INDICATOR_MODULE_OFFLINE] = {{FLASH, ON, FLASH},
-                                  1,
-                                  "RUN on, PWR and ERR flashing together at 1 Hz"},
-    [INDICATOR_CLEAR] = {{ON, ON, ON}, 0, "RUN on, ERR on"},
-    [INDICATOR_STOP] = {{ON, OFF, FLASH}, 10, "RUN off, ERR flashing at 10 Hz"},
-    [INDICATOR_CFG_FAULT] = {{ON, OFF, FLASH}, 1, "RUN off, ERR flashing at 1 Hz"},
-    [INDICATOR_PRM_FAULT] = {{ON, OFF, FLASH}, 2, "RUN off, ERR flashing at 2 Hz"},
-    [INDICATOR_OFFLINE] = {{ON, OFF, ON}, 0, "RUN off, ERR on"},
-};
-
 struct led {
     int folder; /* -1 if there is no LED */
     char max_brightness[16];
@@ -126,9 +95,8 @@ static void set_led(struct led *led, bool lit)
         led->lit = lit;
 }
 
-nanos leds_show(struct leds *leds, enum indicator indicator, nanos now)
+nanos leds_show(struct leds *leds, const struct light_pattern *pattern, nanos now)
 {
-    const struct pattern *pattern = &patterns[indicator];
     nanos half_period = pattern->hertz ? MS(500) / pattern->hertz : NEVER;
     nanos halves = now / half_period;
     nanos next = NEVER;
@@ -138,8 +106,8 @@ nanos leds_show(struct leds *leds, enum indicator indicator, nanos now)
 
         if (leds->leds[i].folder < 0)
             continue;
-        set_led(&leds->leds[i], light & (halves % 2 ? COUNTERFLASH : FLASH));
-        if (light == FLASH || light == COUNTERFLASH)
+        set_led(&leds->leds[i], light & (halves % 2 ? LIGHT_COUNTERFLASH : LIGHT_FLASH));
+        if (light == LIGHT_FLASH || light == LIGHT_COUNTERFLASH)
             next = (halves + 1) * half_period;
     }
     return next;
@@ -154,9 +122,4 @@ void leds_close(struct leds *leds)
         close(leds->leds[i].folder);
     }
     free(leds);
-}
-
-const char *indicator_pattern(enum indicator indicator)
-{
-    return patterns[indicator].words;
 }

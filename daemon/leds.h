@@ -1,5 +1,5 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* The PWR, RUN and ERR lights of a PROFI-8x55, on a gateway's own LEDs. */
+/* The PWR, RUN and ERR lights of the units that dpslaved replaces, on a gateway's own LEDs. */
 #ifndef DAEMON_LEDS_H
 #define DAEMON_LEDS_H
 
@@ -20,6 +20,30 @@ enum indicator {
     INDICATOR_OFFLINE, /* no valid rate */
 };
 
+/* A bit for each half of the period in which the LED is lit. */
+enum light {
+    LIGHT_OFF,
+    LIGHT_FLASH,
+    LIGHT_COUNTERFLASH,
+    LIGHT_ON
+};
+
+enum {
+    LED_COUNT = 3
+};
+
+struct light_pattern {
+    enum light lights[LED_COUNT]; /* PWR, RUN, ERR */
+    unsigned hertz;
+    const char *words; /* such as "RUN off, ERR flashing at 2 Hz"; PWR is on unless it is named */
+};
+
+/* As a PROFI-8x55 shows it. */
+const struct light_pattern *rack_lights(enum indicator indicator);
+
+/* As an I-7550 does. IS_BUSY says that characters pass on its serial line. */
+const struct light_pattern *converter_lights(enum indicator indicator, bool is_busy);
+
 struct leds;
 
 /* Adds the folder of the LED that the .conf calls NAME. */
@@ -32,12 +56,9 @@ void led_path(const char *name, struct text *path);
 struct leds *leds_open(const char *pwr, const char *run, const char *err, char *error, size_t size);
 
 /* Writes what has changed. Returns when to call again, or NEVER. LEDS may be NULL. */
-nanos leds_show(struct leds *leds, enum indicator indicator, nanos now);
+nanos leds_show(struct leds *leds, const struct light_pattern *pattern, nanos now);
 
 /* Turns all off. LEDS may be NULL. */
 void leds_close(struct leds *leds);
-
-/* In words, such as "RUN off, ERR flashing at 2 Hz". PWR is on unless it is named. */
-const char *indicator_pattern(enum indicator indicator);
 
 #endif

@@ -56,7 +56,11 @@ static void attend(struct service *service)
     plant_tend_ports(service->plant, now);
     plant_attend(service->plant);
     log_summarise(now);
-    next = earlier(next, leds_show(service->leds, worst_indicator(service->plant), now));
+
+    const struct light_pattern *lights =
+        station_lights(service->plant, 0, worst_indicator(service->plant));
+
+    next = earlier(next, leds_show(service->leds, lights, now));
     next = earlier(next, notify_progress(&service->notifier, service->plant, now));
     sd_event_source_set_time(service->timer, (uint64_t)(next / US(1)) + 1);
     sd_event_source_set_enabled(service->timer, SD_EVENT_ONESHOT);
@@ -75,6 +79,7 @@ static int start_plant(struct service *service, bool first)
         return EX_CONFIG;
     if (!plant_start(service->plant))
         return EXIT_FAILURE;
+    plant_await_listening(service->plant);
     plant_refresh(service->plant);
     return EXIT_SUCCESS;
 }

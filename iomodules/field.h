@@ -32,15 +32,18 @@ struct field_turn {
     /* From the thread. */
     nanos now;
     bool port_open;
-    bool bus_alive; /* the bus thread has just shown that it runs */
-    bool stopping;  /* the daemon is ending, and every station has been told to go safe */
-    bool idle;      /* the port was looked at just now, and had nothing to read */
+    bool bus_alive;        /* the bus thread has just shown that it runs */
+    bool stopping;         /* the daemon is ending, and every station has been told to go safe */
+    bool idle;             /* the port was looked at just now, and had nothing to read */
+    nanos listening_since; /* no character that has come since then has been kept from the driver */
+    size_t unsent; /* the last bytes of the last turn's sending, which the port did not take */
 
     /* From the driver, carried out in this order. */
     struct line_format format; /* starts as the .conf's */
     bool drives_pins;          /* DTR and RTS are the driver's, as the next two say */
     bool dtr, rts;
-    size_t send_len; /* 0 at the start of each turn; pace it, as a port that is full drops it */
+    size_t send_len; /* 0 at the start of each turn; pace it, as a port that is full takes only a
+                        part */
     uint8_t send[FIELD_MAX_SEND];
     enum field_heard heard; /* nothing at the start of each turn */
     bool finished;          /* while stopping: nothing is left to do */

@@ -107,6 +107,6 @@ void conf_read_bus(const struct group *top, struct bus_conf *bus)
     conf_read_port(&group, &bus->port, &bus->echo);
     group_read(&group, bus_keys, bus);
     group_close(&group);
-    bus->port.format = (struct line_format){bus->baud ? bus->baud : 9600, 8, PARITY_EVEN};
+    bus->port.format = (struct line_format){bus->baud ? bus->baud : 9600, 8, .parity = PARITY_EVEN};
     check_timing(&group, bus);
 }

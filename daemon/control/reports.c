@@ -175,7 +175,8 @@ json_t *report_status(struct plant *plant, size_t station)
     put(object, "profile", json_string(view.conf->profile->name));
     put_dp_status(object, view.dp);
     put_verdict(object, &verdict);
-    put(object, "lights", json_string(indicator_pattern(station_indicator(plant, station))));
+    put(object, "lights",
+        json_string(station_lights(plant, station, station_indicator(plant, station))->words));
     put(object, "port", report_port(plant->stations[station].port));
     if (view.conf->profile->kind->status)
         view.conf->profile->kind->status(&view, slots, details);

@@ -1,7 +1,14 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "daemon/kinds/converter_show.h"
 
+#include "daemon/clock.h"
 #include "daemon/kinds/json.h"
+
+#define BUSY_FOR MS(500) /* after a character, so that one message gives a whole flash */
+
+enum {
+    LASTING_BACKLOG_MS = 1000 /* beyond the time for which the present message is held */
+};
 
 static const struct converter_bus_view *bus_view(const struct station_view *view)
 {
@@ -11,6 +18,12 @@ static const struct converter_bus_view *bus_view(const struct station_view *view
 static const struct converter_line_view *line_view(const struct station_view *view)
 {
     return mailbox_latest(&((struct converter *)view->self)->line_view);
+}
+
+/* How long the oldest message has waited for the PLC. */
+static uint32_t backlog_ms(const struct converter_bus_view *bus, nanos now)
+{
+    return bus->has_backlog ? message_time(now) - bus->backlog_since : 0;
 }
 
 /* Status */
@@ -47,6 +60,8 @@ void converter_show_status(const struct station_view *view, json_t *slots, json_
         {"messages_cut", bus->cut},
         {"bytes_to_send", messages_waiting(&converter->to_line)},
         {"bytes_to_deliver", messages_waiting(&converter->to_bus)},
+        {"backlog_ms", backlog_ms(bus, clock_now())},
+        {"stray_bytes", line->strays},
         {"output_overflows", bus->output_overflows},
         {"input_overflows", line->faults[CONVERTER_INPUT_OVERFLOW]},
         {"output_losses", bus->commands_missed + line->faults[CONVERTER_OUTPUT_LOSS]},
@@ -56,6 +71,9 @@ void converter_show_status(const struct station_view *view, json_t *slots, json_
     (void)slots;
     if (bus->orders.has_settings)
         show_settings(details, &bus->orders.settings);
+    json_object_set_new(details, "stop_bits", json_integer(converter->conf.two_stop_bits ? 2 : 1));
+    json_object_set_new(details, "deliver",
+                        json_string(converter_deliveries[converter->conf.deliver].name));
     for (size_t i = 0; i < COUNT(numbers); i++)
         json_object_set_new(details, numbers[i].name, json_integer((json_int_t)numbers[i].value));
 }
@@ -175,9 +193,12 @@ void converter_show_diag(const struct station_view *view, json_t *entries)
     static const char *const cures[CONVERTER_FAULT_COUNT] = {
         [CONVERTER_NO_PORT] = "plug it in, or correct port.device",
         [CONVERTER_OUTPUT_OVERFLOW] = "wait for status 0 before each command, then set DC",
-        [CONVERTER_INPUT_OVERFLOW] = "lower hold_ms or slow the device down, then set DC",
-        [CONVERTER_OUTPUT_LOSS] = "count the command byte up in steps of 1, then set DC",
-        [CONVERTER_INPUT_LOSS] = "check the device, its cable, rate and parity, then set DC",
+        [CONVERTER_INPUT_OVERFLOW] =
+            "set deliver = \"newest\", lower hold_ms or slow the device down, then set DC",
+        [CONVERTER_OUTPUT_LOSS] =
+            "count the command byte up in steps of 1 and check the port, then set DC",
+        [CONVERTER_INPUT_LOSS] =
+            "see the log for the cause, check the device, its cable, rate and parity, then set DC",
         [CONVERTER_NO_SYSTEM_SETTING] = "put that module in the first slot",
         [CONVERTER_SYSTEM_SETTING_NOT_FIRST] = "move that module to the first slot",
     };
@@ -197,4 +218,27 @@ enum indicator converter_health(const struct station_view *view)
     if (faults & 1U << CONVERTER_NO_PORT)
         return INDICATOR_MODULE_OFFLINE;
     return faults ? INDICATOR_DIAGNOSIS : INDICATOR_OPERATE;
+}
+
+/* A diagnosis shows in Clear too. */
+const struct light_pattern *converter_show_lights(const struct station_view *view,
+                                                  enum indicator indicator, nanos now)
+{
+    nanos active_at = line_view(view)->active_at;
+
+    return converter_lights(indicator == INDICATOR_CLEAR ? converter_health(view) : indicator,
+                            active_at && now < active_at + BUSY_FOR);
+}
+
+void converter_advise(const struct station_view *view, nanos now, struct text *advice)
+{
+    const struct converter *converter = view->self;
+    uint32_t age = backlog_ms(bus_view(view), now);
+
+    hints_describe(&line_view(view)->hints, advice);
+    if (age >= LASTING_BACKLOG_MS + converter->conf.hold / MS(1))
+        text_add(advice,
+                 "%sThere is a backlog: the oldest message has waited %.1f s for the PLC. If only "
+                 "the latest value counts, as with a scale, set deliver = \"newest\".",
+                 advice->len > 0 ? " " : "", age / 1000.0);
 }

@@ -10,5 +10,8 @@ void converter_show_status(const struct station_view *view, json_t *slots, json_
 void converter_show_io(const struct station_view *view, json_t *channels);
 void converter_show_diag(const struct station_view *view, json_t *entries);
 enum indicator converter_health(const struct station_view *view);
+const struct light_pattern *converter_show_lights(const struct station_view *view,
+                                                  enum indicator indicator, nanos now);
+void converter_advise(const struct station_view *view, nanos now, struct text *advice);
 
 #endif

@@ -104,6 +104,16 @@ struct station_kind {
     /* INDICATOR_OPERATE, INDICATOR_DIAGNOSIS or INDICATOR_MODULE_OFFLINE. */
     enum indicator (*health)(const struct station_view *view);
 
+    /* Whether it would take what its device sends now. The daemon waits a moment for that. */
+    bool (*is_listening)(void *self);
+
+    /* The lights for INDICATOR, if they are not those of a rack. */
+    const struct light_pattern *(*lights)(const struct station_view *view, enum indicator indicator,
+                                          nanos now);
+
+    /* Adds what to do about a likely mistake that is no fault of the station's, if there is one. */
+    void (*advise)(const struct station_view *view, nanos now, struct text *advice);
+
     /*
      * Carries out a DP-V1 Read or Write. One may have to wait for the disk, so JOB is answered, and
      * the next served, only once settle() has returned true.

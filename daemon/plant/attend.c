@@ -9,6 +9,7 @@
 /* However eager a client is, the bus thread is disturbed no more often than this. */
 #define REFRESH_PAUSE MS(2)
 #define REFRESH_PATIENCE MS(100)
+#define LISTENING_PATIENCE MS(100)
 
 void plant_collect(struct plant *plant)
 {
@@ -34,6 +35,19 @@ void plant_refresh(struct plant *plant)
         plant_collect(plant);
     } while (plant_snapshot(plant)->taken_at < asked_at &&
              clock_now() < asked_at + REFRESH_PATIENCE);
+}
+
+void plant_await_listening(struct plant *plant)
+{
+    nanos until = clock_now() + LISTENING_PATIENCE;
+
+    for (size_t i = 0; i < plant->station_count; i++) {
+        const struct station_kind *kind = plant->conf->stations[i].profile->kind;
+
+        while (kind->is_listening && !kind->is_listening(plant->stations[i].self) &&
+               clock_now() < until)
+            clock_sleep(MS(1));
+    }
 }
 
 struct station_view plant_view(struct plant *plant, size_t station)

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "daemon/plant/condition.h"
 
+#include "daemon/clock.h"
+
 /* From worst to best. */
 enum bus_condition {
     BUS_NO_PORT,
@@ -221,6 +223,28 @@ enum indicator worst_indicator(struct plant *plant)
     return worst;
 }
 
+const struct light_pattern *station_lights(struct plant *plant, size_t station,
+                                           enum indicator indicator)
+{
+    struct station_view view = plant_view(plant, station);
+    const struct station_kind *kind = view.conf->profile->kind;
+
+    return kind->lights ? kind->lights(&view, indicator, clock_now()) : rack_lights(indicator);
+}
+
+/* It goes first, since it is the more particular. */
+static struct verdict with_kinds_advice(struct plant *plant, size_t station, struct verdict verdict)
+{
+    struct station_view view = plant_view(plant, station);
+    struct verdict general = verdict;
+    struct text advice = TEXT_IN(verdict.advice);
+
+    if (view.conf->profile->kind->advise)
+        view.conf->profile->kind->advise(&view, clock_now(), &advice);
+    text_add(&advice, "%s%s", advice.len > 0 && *general.advice ? " " : "", general.advice);
+    return verdict;
+}
+
 /* Why a station that is neither exchanging nor refusing has not started; "" if nothing is known. */
 static const char *starting_advice(const struct dp_status *dp, enum indicator indicator, nanos now)
 {
@@ -267,7 +291,8 @@ struct verdict station_verdict(struct plant *plant, size_t station)
     } else if (indicator == INDICATOR_MODULE_OFFLINE && !plant->stations[station].port->open) {
         advice = "The station's port is not open. Check the adapter and port.device.";
     }
-    return verdict_of(&station_wordings[indicator], buffer, advice);
+    return with_kinds_advice(plant, station,
+                             verdict_of(&station_wordings[indicator], buffer, advice));
 }
 
 void plant_headline(struct plant *plant, struct text *line)

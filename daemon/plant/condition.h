@@ -11,7 +11,7 @@
 struct verdict {
     const char *condition; /* as in docs/control.md */
     char summary[400];
-    char advice[400]; /* "" if there is nothing to do */
+    char advice[800]; /* "" if there is nothing to do */
 };
 
 static inline bool is_recent(nanos time, nanos now)
@@ -22,6 +22,8 @@ static inline bool is_recent(nanos time, nanos now)
 /* All of these go by the snapshot that was collected last. */
 enum indicator station_indicator(struct plant *plant, size_t station);
 enum indicator worst_indicator(struct plant *plant);
+const struct light_pattern *station_lights(struct plant *plant, size_t station,
+                                           enum indicator indicator);
 struct verdict bus_verdict(const struct plant *plant);
 struct verdict station_verdict(struct plant *plant, size_t station);
 

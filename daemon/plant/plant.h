@@ -77,6 +77,9 @@ bool plant_tend_ports(struct plant *plant, nanos now);
 void plant_collect(struct plant *plant);
 void plant_refresh(struct plant *plant);
 
+/* Waits briefly, so that a device which is started once the service is ready loses no message. */
+void plant_await_listening(struct plant *plant);
+
 /* These two hold until the next collection. */
 const struct bus_snapshot *plant_snapshot(const struct plant *plant);
 struct station_view plant_view(struct plant *plant, size_t station);

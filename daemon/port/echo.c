@@ -18,7 +18,8 @@ void echo_strip(struct echo *echo, struct line_input *input, nanos now)
     if (now > echo->deadline)
         echo->len = 0;
     while (echo->len > 0 && input->len > 0) {
-        if (*input->bytes != echo->bytes[echo->first] || (input->damaged && *input->damaged)) {
+        if ((*input->bytes ^ echo->bytes[echo->first]) & ~echo->unused_bits ||
+            (input->damaged && *input->damaged)) {
             echo->len = 0;
             return;
         }

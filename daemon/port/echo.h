@@ -21,6 +21,7 @@ struct echo {
     uint8_t bytes[ECHO_SIZE]; /* a ring */
     size_t first, len;
     nanos deadline;
+    uint8_t unused_bits; /* with 7 data bits, the eighth may come back as the parity */
 };
 
 /* Notes what was written. More than ECHO_SIZE outstanding bytes means that no echo is coming. */

@@ -29,7 +29,7 @@ static struct termios2 raw_termios(const struct port *port, const struct line_fo
     return (struct termios2){
         .c_iflag = port->kind == PORT_PTY ? 0 : INPCK | PARMRK,
         .c_cflag = BOTHER | CREAD | CLOCAL | HUPCL | parities[format->parity] |
-                   sizes[clamp(format->data_bits, 5, 8) - 5],
+                   (format->two_stop_bits ? CSTOPB : 0) | sizes[clamp(format->data_bits, 5, 8) - 5],
         /* With 0, an idle port would read as end-of-file, like one that is gone. */
         .c_cc[VMIN] = 1,
         .c_ispeed = format->baud,
@@ -55,7 +55,7 @@ static enum outcome try_termios(struct port *port, struct termios2 wanted, unsig
     if (changed & (PARENB | PARODD) ||
         (wanted.c_cflag & PARENB && port_driver_has(port, DRIVER_MINI_UART)))
         return WRONG_PARITY;
-    if (changed & CSIZE)
+    if (changed & (CSIZE | CSTOPB))
         return WRONG_SIZE;
     port->in_force = got;
     /* No driver alters these. Another program may have, between our two calls. */
@@ -121,8 +121,8 @@ static bool explain(const struct port *port, struct port_report *report, enum ou
                            "choose another rate or port",
                            rate, format->baud, tolerances[port->conf.use].percent);
     if (outcome == WRONG_SIZE)
-        return port_refuse(port, report, "cannot make %u data bits; choose another port",
-                           format->data_bits);
+        return port_refuse(port, report, "cannot make %u data bits%s; choose another port",
+                           format->data_bits, format->two_stop_bits ? " and 2 stop bits" : "");
     if (port_driver_has(port, DRIVER_MINI_UART))
         return port_refuse(port, report,
                            "is a Raspberry Pi's mini UART, which has no parity; use a PL011 "

@@ -128,9 +128,9 @@ bool port_read(struct port *port, struct line_input *input)
     return true;
 }
 
-bool port_write(struct port *port, const uint8_t *bytes, size_t len)
+ssize_t port_offer(struct port *port, const uint8_t *bytes, size_t len)
 {
     ssize_t written = write(port->fd, bytes, len);
 
-    return written >= 0 || is_still_there(port, written);
+    return written >= 0 ? written : is_still_there(port, written) ? 0 : -1;
 }

@@ -7,6 +7,8 @@
 #ifndef DAEMON_PORT_PORT_H
 #define DAEMON_PORT_PORT_H
 
+#include <sys/types.h>
+
 #include "base/line.h"
 #include "base/text.h"
 
@@ -94,8 +96,14 @@ unsigned port_peer_baud(const struct port *port);
  */
 bool port_read(struct port *port, struct line_input *input);
 
-/* One write(). What a full port does not take is dropped. False if the port is gone. */
-bool port_write(struct port *port, const uint8_t *bytes, size_t len);
+/* One write(). Returns how many bytes the port has taken, or -1 if it is gone. */
+ssize_t port_offer(struct port *port, const uint8_t *bytes, size_t len);
+
+/* The same, but what a full port does not take is dropped. False if the port is gone. */
+static inline bool port_write(struct port *port, const uint8_t *bytes, size_t len)
+{
+    return port_offer(port, bytes, len) >= 0;
+}
 
 /*
  * Around poll(), for a port that is inspected, so that it can tell whether someone else gets its

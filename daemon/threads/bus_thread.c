@@ -66,7 +66,8 @@ static void follow_rate(struct bus_thread *thread)
     if (!rate || rate == thread->port_rate)
         return;
     thread->port_rate = rate;
-    if (!port_set_format(thread->worker.port, &(struct line_format){rate->baud, 8, PARITY_EVEN}))
+    if (!port_set_format(thread->worker.port,
+                         &(struct line_format){rate->baud, 8, .parity = PARITY_EVEN}))
         lose_port(thread);
 }
 
@@ -87,7 +88,7 @@ static void reply(struct bus_thread *thread)
 
     const struct fdl_reply *due = fdl_link_due(link, now);
 
-    if (due && !worker_write(&thread->worker, due->wire, due->len, now))
+    if (due && worker_write(&thread->worker, due->wire, due->len, now) < 0)
         lose_port(thread);
     latency_add(&thread->latency, now - link->reply_at);
 }

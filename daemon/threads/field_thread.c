@@ -20,10 +20,15 @@ static void take_port(struct field_thread *thread)
         return;
     thread->format = thread->opening_format;
     thread->format_refused = thread->pins_set = false;
-    lookout_start(&thread->lookout, thread->driver.ops->is_dcon, clock_now());
+    thread->worker.echo.unused_bits = (uint8_t)~low_bits(thread->format.data_bits);
+    thread->listening_since = clock_now();
+    lookout_start(&thread->lookout, thread->driver.ops->is_dcon, thread->listening_since);
 }
 
-/* The clock comes first: a line that is idle after that was idle at turn->now. */
+/*
+ * The clock comes first: a line that is idle after that was idle at turn->now. The driver gets no
+ * bytes until a turn has told it that it may have missed some.
+ */
 static void receive(struct field_thread *thread)
 {
     struct worker *worker = &thread->worker;
@@ -46,8 +51,10 @@ static void receive(struct field_thread *thread)
     if (input.len == 0)
         return;
     lookout_receive(&thread->lookout, input, turn->now);
-    if (is_usable(thread))
+    if (is_usable(thread) && turn->listening_since == thread->listening_since)
         thread->driver.ops->receive(thread->driver.self, &input, turn->now);
+    else
+        thread->listening_since = turn->now;
 }
 
 /* In any other format the port would talk nonsense, so it counts as closed meanwhile. */
@@ -56,16 +63,21 @@ static void set_format(struct field_thread *thread)
     static const char parities[] = {[PARITY_NONE] = 'N', [PARITY_EVEN] = 'E', [PARITY_ODD] = 'O'};
     const struct fdl_rate *tried = thread->lookout.rate;
     const struct line_format *wanted =
-        tried ? &(struct line_format){tried->baud, 8, PARITY_EVEN} : &thread->turn.format;
+        tried ? &(struct line_format){tried->baud, 8, .parity = PARITY_EVEN} : &thread->turn.format;
 
     if (line_format_equal(wanted, &thread->format))
         return;
     thread->format = *wanted;
     thread->format_refused = !port_set_format(thread->worker.port, wanted);
+    thread->worker.echo.unused_bits = (uint8_t)~low_bits(wanted->data_bits);
+    /* What a real port still holds has been read in the old format. DCON asks anew anyway. */
+    if (port_kind(thread->worker.port) != PORT_PTY && !thread->driver.ops->is_dcon)
+        thread->listening_since = clock_now();
     if (thread->format_refused && !tried)
         report(&thread->reporter, EVENT_PORT_WARNING, NO_SLOT,
-               "the port cannot run at %u bit/s, %u%c1; choose other settings or another port",
-               wanted->baud, wanted->data_bits, parities[wanted->parity]);
+               "the port cannot run at %u bit/s, %u%c%u; choose other settings or another port",
+               wanted->baud, wanted->data_bits, parities[wanted->parity],
+               wanted->two_stop_bits ? 2U : 1U);
 }
 
 static void set_pins(struct field_thread *thread)
@@ -83,7 +95,7 @@ static void set_pins(struct field_thread *thread)
 
 static void carry_out(struct field_thread *thread)
 {
-    const struct field_turn *turn = &thread->turn;
+    struct field_turn *turn = &thread->turn;
 
     set_format(thread);
     if (thread->lookout.state != LOOKOUT_OPEN)
@@ -92,8 +104,13 @@ static void carry_out(struct field_thread *thread)
     if (turn->send_len == 0 || !is_usable(thread))
         return;
     lookout_sent(&thread->lookout, turn->heard);
-    if (!worker_write(&thread->worker, turn->send, turn->send_len, turn->now))
+
+    ssize_t taken = worker_write(&thread->worker, turn->send, turn->send_len, turn->now);
+
+    if (taken < 0)
         worker_return_port(&thread->worker);
+    else
+        turn->unsent -= (size_t)taken;
 }
 
 /* Returns when the lookout's next turn is due. */
@@ -143,14 +160,16 @@ static nanos take_turn(struct field_thread *thread)
         return earlier(thread->first_turn_at, turn->now + LONGEST_WAIT);
     turn->port_open = is_usable(thread);
     turn->bus_alive = worker_alive(thread->bus, turn->now, BUS_ALIVE_WITHIN);
+    turn->listening_since = thread->listening_since;
     turn->send_len = 0;
     turn->heard = FIELD_HEARD_NOTHING;
 
     nanos due = earlier(thread->driver.ops->turn(thread->driver.self, turn), lookout_due);
 
+    turn->unsent = turn->send_len;
     if (thread->worker.port)
         carry_out(thread);
-    if (turn->port_open != is_usable(thread))
+    if (turn->port_open != is_usable(thread) || turn->listening_since != thread->listening_since)
         return turn->now;
     if (!turn->port_open)
         due = later(due, turn->now + SHORTEST_WAIT_WITHOUT_PORT);

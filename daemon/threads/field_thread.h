@@ -26,7 +26,8 @@ struct field_thread {
 
     /* The thread's own. */
     struct lookout lookout;
-    nanos first_turn_at; /* the driver's; 0 until it is known */
+    nanos listening_since; /* as in the turn, which gets it next */
+    nanos first_turn_at;   /* the driver's; 0 until it is known */
     struct field_turn turn;
     struct line_format format; /* last asked of the port */
     bool format_refused;

@@ -152,9 +152,11 @@ void worker_inspect_port(struct worker *worker, nanos now)
     worker->inspection_due = now + INSPECT_EVERY;
 }
 
-bool worker_write(struct worker *worker, const uint8_t *bytes, size_t len, nanos now)
+ssize_t worker_write(struct worker *worker, const uint8_t *bytes, size_t len, nanos now)
 {
-    if (worker->has_echo)
-        echo_sent(&worker->echo, bytes, len, now);
-    return port_write(worker->port, bytes, len);
+    ssize_t taken = port_offer(worker->port, bytes, len);
+
+    if (worker->has_echo && taken > 0)
+        echo_sent(&worker->echo, bytes, (size_t)taken, now);
+    return taken;
 }

@@ -75,8 +75,8 @@ void worker_return_port(struct worker *worker);
  */
 void worker_inspect_port(struct worker *worker, nanos now);
 
-/* Writes, and expects the echo if there is one. False if the port is gone. */
-bool worker_write(struct worker *worker, const uint8_t *bytes, size_t len, nanos now);
+/* Writes, and expects the echo if there is one. Returns as port_offer() does. */
+ssize_t worker_write(struct worker *worker, const uint8_t *bytes, size_t len, nanos now);
 
 void worker_wake_main(struct worker *worker);
 

@@ -107,6 +107,7 @@ static enum dp_prm_verdict set_prm(void *app, const uint8_t *user, size_t len,
         return DP_PRM_SAME;
     if (!converter_read_parameters(&settings, user, len, refusal))
         return DP_PRM_REFUSED;
+    settings.format.two_stop_bits = converter->conf.two_stop_bits;
     if (orders->has_settings && converter_settings_equal(&settings, &orders->settings))
         return DP_PRM_SAME;
     orders->has_settings = true;
@@ -215,21 +216,47 @@ static void go_safe(void *app)
 
     converter->bus.view.orders.operating = false;
     converter->bus.fetches = 0;
+    converter->bus.holding = converter->bus.holding && converter->conf.deliver == CONVERTER_ALL;
     memset(converter->bus.view.outputs, 0, sizeof(converter->bus.view.outputs));
     post_orders(converter);
 }
 
 /* From the line to the PLC */
 
+/* False leaves the present message as it is. */
+static bool take_message(struct converter *converter, struct message *message)
+{
+    if (mailbox_collect(&converter->newest))
+        *message = *(const struct message *)mailbox_value(&converter->newest);
+    else if (messages_front(&converter->to_bus))
+        message->len = messages_take(&converter->to_bus, message->bytes);
+    else
+        return false;
+    return true;
+}
+
+static void note_backlog(struct converter *converter)
+{
+    struct converter_bus_view *view = &converter->bus.view;
+    const struct message_head *oldest = messages_front(&converter->to_bus);
+
+    if (oldest ? view->has_backlog && view->backlog_since == oldest->came_at : !view->has_backlog)
+        return;
+    view->has_backlog = oldest;
+    view->backlog_since = oldest ? oldest->came_at : 0;
+    post_view(converter);
+}
+
 static void show_next_message(struct converter *converter)
 {
     struct converter_bus *bus = &converter->bus;
-    size_t len = messages_take(&converter->to_bus, bus->message);
     size_t room = bus->view.input_len - bus->view.layout->status_len;
 
-    if (len == 0)
+    if (!take_message(converter, &bus->message))
         return;
-    bus->message_len = len;
+
+    size_t len = bus->message.len;
+
     bus->counter = (uint8_t)(bus->counter % 255 + 1);
     bus->holding = true;
     bus->fetches = 1;
@@ -279,9 +306,10 @@ static void write_inputs(struct converter *converter, uint8_t status)
 
     if (layout->complete)
         *at++ = (uint8_t)(bus->view.faults & LATCHED_FAULTS);
-    *at++ = (uint8_t)bus->message_len;
+    *at++ = (uint8_t)bus->message.len;
     *at++ = bus->counter;
-    memcpy(at, bus->message, min_size(bus->message_len, bus->view.input_len - layout->status_len));
+    memcpy(at, bus->message.bytes,
+           min_size(bus->message.len, bus->view.input_len - layout->status_len));
     if (memcmp(bus->view.inputs, image, sizeof(image)) == 0)
         return;
     memcpy(bus->view.inputs, image, sizeof(image));
@@ -298,11 +326,13 @@ static const uint8_t *inputs(void *app, bool for_owner, nanos now)
 
     if (!bus->view.layout)
         return bus->view.inputs;
-    /* A PLC in Clear fetches inputs, but no program looks at them. */
-    if (for_owner && bus->view.orders.operating) {
+    /* A PLC in Clear fetches inputs. No program looks at them, but for the last ones when it
+     * starts. */
+    if (for_owner && (bus->view.orders.operating || converter->conf.deliver == CONVERTER_NEWEST))
         fetch_message(converter, now);
+    if (for_owner && bus->view.orders.operating)
         fetch_faults(converter, now);
-    }
+    note_backlog(converter);
     write_inputs(converter, queued || line->sending            ? CONVERTER_SENDING
                             : line->receiving && !bus->holding ? CONVERTER_RECEIVING
                                                                : CONVERTER_IDLE);

@@ -13,6 +13,9 @@ const struct choice converter_faults[] = {
     {0},
 };
 
+const struct choice converter_deliveries[] = {
+    {CONVERTER_ALL, "all", NULL}, {CONVERTER_NEWEST, "newest", NULL}, {0}};
+
 void converter_init(struct converter *converter, const struct converter_conf *conf,
                     struct reporter bus, struct doorbell *doorbell, struct reporter line)
 {
@@ -22,6 +25,7 @@ void converter_init(struct converter *converter, const struct converter_conf *co
         .timing.timeout = conf->stored_timeout,
     };
 
+    orders.settings.format.two_stop_bits = conf->two_stop_bits;
     converter->conf = *conf;
     converter->bus.reporter = bus;
     converter->bus.doorbell = doorbell;
@@ -36,6 +40,7 @@ void converter_init(struct converter *converter, const struct converter_conf *co
     converter->bus_view_copies[0] = converter->bus.view;
     messages_init(&converter->to_line);
     messages_init(&converter->to_bus);
+    MAILBOX_INIT(&converter->newest, converter->newest_copies);
     MAILBOX_INIT(&converter->orders, converter->order_copies);
     MAILBOX_INIT(&converter->line_state, converter->line_state_copies);
     MAILBOX_INIT(&converter->bus_view, converter->bus_view_copies);

@@ -1,14 +1,15 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 /*
  * A serial converter like the I-7550: messages pass between a PLC's cyclic data and a serial line.
- * bus.c and commands.c face the master, line.c the port. The sides share only queues and mailboxes.
+ * bus.c and commands.c face the master; line.c, receive.c and transmit.c face the port. The sides
+ * share only queues and mailboxes.
  */
 #ifndef IOMODULES_CONVERTER_CONVERTER_H
 #define IOMODULES_CONVERTER_CONVERTER_H
 
 #include "base/event.h"
 #include "base/mailbox.h"
-#include "iomodules/converter/messages.h"
+#include "iomodules/converter/hints.h"
 #include "iomodules/converter/settings.h"
 #include "iomodules/field.h"
 
@@ -49,6 +50,20 @@ enum converter_fault {
 /* Indexed by fault. */
 extern const struct choice converter_faults[];
 
+enum converter_deliver {
+    CONVERTER_ALL,
+    CONVERTER_NEWEST
+};
+
+extern const struct choice converter_deliveries[];
+
+/* The bytes around each message, for a device that the master's parameters cannot describe. */
+struct converter_frame {
+    bool has_start, has_end;
+    uint8_t start, end;
+    size_t trailer_len;
+};
+
 struct converter_conf {
     bool local;                         /* the master's parameters are ignored */
     struct converter_settings settings; /* if local */
@@ -56,6 +71,9 @@ struct converter_conf {
     nanos least_gap;                    /* the port may keep characters back for this long, */
     unsigned least_gap_chars;           /* plus the time of this many */
     uint8_t stored_timeout;
+    enum converter_deliver deliver;
+    struct converter_frame frame;
+    bool two_stop_bits;
 };
 
 /* From the bus side to the line side. */
@@ -69,8 +87,12 @@ struct converter_orders {
 /* From the line side to the bus side, and to the main thread. */
 struct converter_line_view {
     bool port_missing, sending, receiving;
+    bool listening;                         /* it knows where the next message starts */
     uint32_t sent, received;                /* messages */
     uint32_t faults[CONVERTER_FAULT_COUNT]; /* how often each has happened on this side */
+    uint32_t strays;                        /* bytes that were in no message */
+    nanos active_at;                        /* the last character, either way */
+    struct hints hints;
 };
 
 /* One form of the "System setting" module. */
@@ -86,6 +108,8 @@ struct converter_bus_view {
     unsigned faults; /* as in the diagnosis */
     uint32_t delivered, cut;
     uint32_t output_overflows, commands_missed;
+    bool has_backlog;       /* at the last fetch, a message was waiting, */
+    uint32_t backlog_since; /* and the oldest had come then, as message_time() gives it */
 
     const struct converter_layout *layout; /* NULL before the first good Chk_Cfg */
     size_t input_len, output_len;
@@ -105,8 +129,7 @@ struct converter_bus {
     uint8_t command, control;
 
     uint8_t counter;
-    uint8_t message[MESSAGE_MAX_LEN];
-    size_t message_len;
+    struct message message;
     bool holding; /* the message must stay */
     unsigned fetches;
     nanos hold_until;
@@ -124,11 +147,15 @@ struct converter_line {
     struct message_timing timing; /* in force: that of the message sent last, or the latest */
     unsigned told;                /* the faults that are in the journal and still go on */
 
-    uint8_t message[MESSAGE_MAX_LEN];
-    size_t message_len;
-    bool damaged;
+    struct line_format format; /* on the port since the last turn */
+    struct framer framer;
     nanos last_char_at;
+    nanos listening_since; /* as in the last turn */
+    nanos hints_quiet_until;
 
+    struct message outgoing; /* what the port has not yet taken of the present message */
+    bool offered;            /* in the last turn */
+    nanos retry_at, give_up_at;
     nanos wire_free_at;
     nanos message_due_at; /* by the supervision */
 
@@ -136,15 +163,17 @@ struct converter_line {
     nanos wanted_since, next_store_at;
 };
 
-/* Over a megabyte. */
+/* Over two megabytes. */
 struct converter {
     struct converter_conf conf;
     struct converter_bus bus;
     struct converter_line line;
 
     struct messages to_line, to_bus;
+    struct mailbox newest; /* in place of that queue, with CONVERTER_NEWEST */
     struct mailbox orders, line_state;
     struct mailbox bus_view, line_view; /* the main thread reads these two */
+    struct message newest_copies[3];
     struct converter_orders order_copies[3];
     struct converter_line_view line_state_copies[3], line_view_copies[3];
     struct converter_bus_view bus_view_copies[3];

@@ -3,6 +3,7 @@
 #ifndef IOMODULES_CONVERTER_MESSAGES_H
 #define IOMODULES_CONVERTER_MESSAGES_H
 
+#include "base/nanos.h"
 #include "base/queue.h"
 
 enum {
@@ -19,7 +20,19 @@ struct message_timing {
 struct message_head {
     uint8_t len;                  /* at least 1 */
     struct message_timing timing; /* of a message to send, and of its answer */
+    uint32_t came_at;             /* of a message from the device, as message_time() gives it */
 };
+
+struct message {
+    size_t len;
+    uint8_t bytes[MESSAGE_MAX_LEN];
+};
+
+/* In ms, to keep the heads small. Differences hold for 49 days. */
+static inline uint32_t message_time(nanos time)
+{
+    return (uint32_t)(time / MS(1));
+}
 
 struct messages {
     struct queue heads, bytes;

@@ -21,7 +21,7 @@ extern const struct choice dcon_rates[];
 
 static inline struct line_format dcon_format(unsigned baud)
 {
-    return (struct line_format){baud, 8, PARITY_NONE};
+    return (struct line_format){baud, 8, .parity = PARITY_NONE};
 }
 
 static inline nanos dcon_wire_time(unsigned baud, size_t chars)

@@ -3,6 +3,8 @@
 
 import fcntl
 import struct
+import termios
+import threading
 
 import pytest
 from rig import wait_for
@@ -176,12 +178,96 @@ def test_a_configuration_without_system_setting_is_refused(rig):
     assert daemon.station()["condition"] == "cfg_fault"
 
 
+class Scale:
+    """Sends numbered weights without a pause that could end one, from before the daemon starts."""
+
+    def __init__(self, device):
+        self.sent, self.stopped = 0, threading.Event()
+        self.thread = threading.Thread(target=self.run, args=[device])
+
+    def run(self, device):
+        # Each write ends amid a weight, so that is where the port opens.
+        while not self.stopped.wait(0.002):
+            device.write(b"%06d\r\n9" % self.sent)
+            self.sent += 1
+
+    def __enter__(self):
+        self.thread.start()
+        return self
+
+    def __exit__(self, *_):
+        self.stopped.set()
+        self.thread.join()
+
+
+@pytest.mark.parametrize("deliver", ["all", "newest"])
+def test_a_streaming_scale_gives_whole_weights_and_a_backlog_is_named(rig, deliver):
+    device, bus = rig.pty("device"), rig.raw_bus()
+    keys = f'parameters = "local"; end = "crlf"; deliver = "{deliver}";'
+    with Scale(device) as scale:
+        daemon = rig.daemon(station(keys, "min_gap_ms = 900;"))
+        connect(bus, daemon, set_prm("0B0D"))
+        wait_for(lambda: exchange(bus, command(0))[3] > 0)
+        inputs = exchange(bus, command(0))
+        assert (inputs[2], inputs[4:5]) == (9, b"9")
+        if deliver == "all":
+            wait_for(lambda: exchange(bus, command(0)) and details(daemon)["backlog_ms"] > 1100)
+            assert 'deliver = "newest"' in daemon.station()["advice"]
+            return
+        wait_for(lambda: scale.sent > 500)
+    last = b"9%06d\r\n" % (scale.sent - 1)
+    wait_for(lambda: exchange(bus, command(0))[4:], last)
+    assert details(daemon)["backlog_ms"] == 0 and daemon.station()["advice"] is None
+
+
+def test_frames_and_stop_bits_from_the_conf_hold_beside_the_masters_parameters(rig):
+    device, bus = rig.pty("device"), rig.raw_bus()
+    keys = 'start_byte = "STX"; end_byte = 16#03; trailer_bytes = 1;'
+    daemon = rig.daemon(station(keys, "stop_bits = 2;"))
+    connect(bus, daemon, set_prm(user="00 00 00 03 01 00 00 00 C1"))
+    wait_for(lambda: baud_of(device), 9600)
+    assert termios.tcgetattr(device.held)[2] & termios.CSTOPB
+    device.write("31 03 32  82 B1 B2 03 82")
+    wait_for(lambda: exchange(bus, command(0))[1:9], bytes.fromhex("00 05 01 02 31 32 03 02"))
+    assert details(daemon)["stray_bytes"] == 3
+
+
+def test_status_suggests_seven_data_bits_and_the_lights_are_the_converters(rig):
+    device, bus = rig.pty("device"), rig.raw_bus()
+    daemon = rig.daemon(station())
+    assert daemon.station()["lights"] == "RUN off, ERR on"
+    connect(bus, daemon)
+
+    def advice_after_a_weight():
+        device.write("B0 31 32 B3 34 B5 0D 8A")
+        return daemon.station()["advice"] or ""
+
+    wait_for(lambda: 'data_bits = 7, parity = "odd"' in advice_after_a_weight())
+    assert "7 data bits" in rig.ctl("status").stdout
+
+
+def test_a_message_waits_for_a_port_that_takes_no_bytes(rig):
+    device, bus = rig.pty("device"), rig.raw_bus()
+    daemon = rig.daemon(station())
+    connect(bus, daemon)
+    exchange(bus, command(0))
+    termios.tcflow(device.held, termios.TCOOFF)
+    exchange(bus, command(1, b"tare"))
+    assert device.listen(0.3) == b""
+    termios.tcflow(device.held, termios.TCOON)
+    assert device.read(4) == b"tare"
+    assert exchange(bus, command(1, b"tare"))[1] == 0
+
+
 @pytest.mark.parametrize(
     ("keys", "port", "status", "complaint"),
     [
         ("", "baud = 9600;", 0, "baud is ignored"),
         ('parameters = "local";', "baud = 300;", 78, "1200"),
         ('parameters = "local"; time_unit_ms = 5;', "", 78, "must be 1 or 10"),
+        ('parameters = "local"; trailer_bytes = 1;', "", 78, "add end_byte or end"),
+        ('parameters = "local"; end = "cr"; end_byte = 3;', "", 0, "end is ignored"),
+        ('start_byte = "start";', "", 78, 'a name such as "STX"'),
         ("hold = 5;", "", 78, "did you mean hold_ms"),
     ],
 )

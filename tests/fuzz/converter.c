@@ -70,7 +70,7 @@ static void check_message(const uint8_t *bytes, size_t shown, size_t len)
 
     REQUIRE(len > 0 && at && (size_t)(at - stream) + len <= model.streamed);
     REQUIRE(at == next || model.may_drop || faults[CONVERTER_INPUT_LOSS] ||
-            faults[CONVERTER_INPUT_OVERFLOW]);
+            faults[CONVERTER_INPUT_OVERFLOW] || converter.line.view.strays);
     model.found = (size_t)(at - stream) + len;
 }
 
@@ -174,8 +174,8 @@ static void device_sends(struct tape *tape)
     for (unsigned times = floods ? 450 : 1; times > 0 && bench.turn.port_open; times--) {
         if (model.streamed + len > MAX_STREAM)
             return;
-        memcpy(stream + model.streamed, bytes, len);
-        model.streamed += len;
+        for (size_t i = 0; i < len; i++)
+            stream[model.streamed++] = bytes[i] & low_bits(bench.turn.format.data_bits);
         bench_field_receive(bytes, len, damaged_at);
     }
 }
@@ -205,17 +205,19 @@ static void start(struct tape *tape)
 {
     const struct converter_conf conf = {
         .local = take_below(tape, 2),
-        .settings = {{9600, 8, PARITY_NONE}, CONVERTER_END_CRLF, .time_unit_ms = 1},
+        .settings = {{9600, 8, .parity = PARITY_NONE}, CONVERTER_END_CRLF, .time_unit_ms = 1},
         .hold = MS(take_below(tape, 8)),
         .least_gap = MS(take_below(tape, 4)),
         .stored_timeout = take_byte(tape),
+        .frame = {take_below(tape, 3) == 1, take_below(tape, 3) == 1, take_below(tape, 4),
+                  take_below(tape, 4), take_below(tape, 3)},
     };
 
     bench_start(187500, false);
     memset(&model, 0, sizeof(model));
-    /* All but the queues' megabyte. */
+    /* All but the queues' megabytes. */
     memset(&converter, 0, offsetof(struct converter, to_line));
-    memset(&converter.orders, 0, sizeof(converter) - offsetof(struct converter, orders));
+    memset(&converter.newest, 0, sizeof(converter) - offsetof(struct converter, newest));
     converter_init(&converter, &conf, bench_reporter(), &bench.doorbell, bench_reporter());
     slave = bench_add(&(struct dp_slave_conf){.address = ADDRESS, .ident = CONVERTER_IDENT},
                       (struct dp_app){&converter_app_ops, &converter});

@@ -71,7 +71,7 @@ static void start_line(struct line *line)
 
     conf_write_line(line, &conf);
     rack_line_init(&field->racks, &conf);
-    field->turn.format = (struct line_format){conf.baud, 8, PARITY_NONE};
+    field->turn.format = (struct line_format){conf.baud, 8, .parity = PARITY_NONE};
     line->renewed_at = later(line->closed_until, world.now);
     excuse_line(line, TROUBLED, world.now);
     traffic_reset(line);

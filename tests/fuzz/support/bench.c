@@ -135,7 +135,7 @@ void bench_start(unsigned baud, bool paced)
     memset(&bench, 0, offsetof(struct bench, history));
     bench.now = MS(5000);
     bench.turn = (struct field_turn){
-        .port_open = true, .bus_alive = true, .format = {115200, 8, PARITY_NONE}};
+        .port_open = true, .bus_alive = true, .format = {115200, 8, .parity = PARITY_NONE}};
     events_init(&bench.events);
     dp_jobs_init(&bench.jobs);
     dp_bus_init(&bench.bus, &timing, &bench.events, NULL, &bench.jobs);

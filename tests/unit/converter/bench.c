@@ -2,6 +2,7 @@
 #include "tests/unit/converter/bench.h"
 
 struct cv_bench cv;
+struct converter_conf cv_conf;
 
 void cv_start(const struct converter_conf *conf)
 {
@@ -11,8 +12,11 @@ void cv_start(const struct converter_conf *conf)
     events_init(&cv.events);
     converter_init(&cv.converter, conf, reporter, &cv.doorbell, reporter);
     cv.now = MS(5000);
-    cv.turn = (struct field_turn){
-        .port_open = true, .bus_alive = true, .idle = true, .format = {9600, 8, PARITY_NONE}};
+    cv.room = sizeof(cv.wire);
+    cv.turn = (struct field_turn){.port_open = true,
+                                  .bus_alive = true,
+                                  .idle = true,
+                                  .format = {9600, 8, .parity = PARITY_NONE}};
     cv_turn();
 }
 
@@ -34,10 +38,14 @@ bool cv_chk_cfg(const uint8_t *cfg, size_t len)
 
 void cv_connect(struct cv_parameters parameters)
 {
-    cv_start(&(struct converter_conf){.hold = MS(50)});
+    struct converter_conf conf = cv_conf;
+
+    conf.hold = MS(50);
+    cv_start(&conf);
     cr_assert_eq(cv_set_prm(parameters), DP_PRM_CHANGED);
     cr_assert(cv_chk_cfg(BYTES(0x13, 0x25, 0x5F, 0x6F)));
     cv.output_len = 6 + 32;
+    cv_wait(MS(100));
     cv_write(BYTES(0));
     cv_wait(0);
 }
@@ -105,9 +113,10 @@ void cv_turn(void)
     cv.turn.now = cv.now;
     cv.turn.send_len = 0;
     cv.wake = converter_field_ops.turn(&cv.converter, &cv.turn);
+    cv.turn.unsent = cv.turn.send_len - min_size(cv.turn.send_len, cv.room - cv.wire_len);
+    cv.turn.send_len -= cv.turn.unsent;
     if (cv.turn.send_len == 0)
         return;
-    cr_assert_leq(cv.wire_len + cv.turn.send_len, sizeof(cv.wire));
     memcpy(cv.wire + cv.wire_len, cv.turn.send, cv.turn.send_len);
     cv.wire_len += cv.turn.send_len;
     cv.last_sent_at = cv.now;

@@ -37,14 +37,18 @@ extern struct cv_bench {
     uint8_t outputs[CONVERTER_MAX_DATA];
     size_t wire_len; /* all that the device has been sent */
     uint8_t wire[256 * 1024];
+    size_t room; /* the port takes no more bytes in all than this */
     nanos last_sent_at;
 } cv;
+
+/* What cv_connect() starts with, but for the hold. */
+extern struct converter_conf cv_conf;
 
 void cv_start(const struct converter_conf *conf);
 enum dp_prm_verdict cv_set_prm(struct cv_parameters parameters);
 bool cv_chk_cfg(const uint8_t *cfg, size_t len);
 
-/* Starts with a hold of 50 ms and 32 data bytes each way, and exchanges zeros once. */
+/* Starts with a hold of 50 ms and 32 data bytes each way, rests, and exchanges zeros once. */
 void cv_connect(struct cv_parameters parameters);
 
 /* The PLC's outputs start with these bytes, and are zero after them. */

@@ -138,6 +138,7 @@ Test(converter_receive, the_length_byte_shows_that_a_message_was_cut)
     uint8_t stream[300];
 
     memset(stream, 'x', sizeof(stream));
+    stream[254] = stream[299] = 0x0D;
     cv_receive(stream, sizeof(stream));
     cr_assert_eq(cv_next_message()[2], 255);
     cr_assert_eq(cv_next_message()[2], 45);

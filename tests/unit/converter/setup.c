@@ -52,11 +52,13 @@ Test(converter_setup, local_settings_outrank_any_parameters)
     struct dp_refusal refusal;
 
     cv_start(&(struct converter_conf){
-        .local = true, .settings = {{4800, 7, PARITY_ODD}, CONVERTER_END_LF, .time_unit_ms = 1}});
+        .local = true,
+        .settings = {{4800, 7, .parity = PARITY_ODD}, CONVERTER_END_LF, .time_unit_ms = 1}});
     cr_assert_eq(converter_app_ops.set_prm(&cv.converter, BYTES(0, 0, 0, 99, 98), &refusal),
                  DP_PRM_SAME);
     cv_turn();
-    cr_assert(line_format_equal(&cv.turn.format, &(struct line_format){4800, 7, PARITY_ODD}));
+    cr_assert(
+        line_format_equal(&cv.turn.format, &(struct line_format){4800, 7, .parity = PARITY_ODD}));
 }
 
 Test(converter_setup, system_setting_must_be_there_and_first)

@@ -50,7 +50,7 @@ Test(leds, each_state_shows_the_pattern_of_the_manual)
 
         for (int step = 0; step < 20; step++) {
             if (MS(50) * step >= due)
-                due = leds_show(leds, cases[i].indicator, MS(50) * step);
+                due = leds_show(leds, rack_lights(cases[i].indicator), MS(50) * step);
             pwr[step] = light("pwr/brightness");
             run[step] = light("run/brightness");
             err[step] = light("err/brightness");
@@ -59,7 +59,7 @@ Test(leds, each_state_shows_the_pattern_of_the_manual)
         cr_assert_str_eq(run, cases[i].run, "case %zu", i);
         cr_assert_str_eq(err, cases[i].err, "case %zu", i);
     }
-    cr_assert_str_eq(indicator_pattern(INDICATOR_PRM_FAULT), "RUN off, ERR flashing at 2 Hz");
+    cr_assert_str_eq(rack_lights(INDICATOR_PRM_FAULT)->words, "RUN off, ERR flashing at 2 Hz");
     leds_close(leds);
 }
 
@@ -69,7 +69,7 @@ Test(leds, takes_over_from_the_trigger_and_leaves_all_off)
 
     cr_assert_str_empty(error);
     cr_assert_str_eq(scratch_get("run/trigger"), "none\n");
-    leds_show(leds, INDICATOR_CLEAR, 0);
+    leds_show(leds, rack_lights(INDICATOR_CLEAR), 0);
     cr_assert_str_eq(scratch_get("run/brightness"), "255\n");
     leds_close(leds);
     cr_assert(light("pwr/brightness") == '.' && light("run/brightness") == '.' &&
@@ -80,9 +80,9 @@ Test(leds, writes_and_wakes_only_for_changes)
 {
     struct leds *leds = open_three();
 
-    cr_assert_eq(leds_show(leds, INDICATOR_OPERATE, MS(5)), NEVER);
+    cr_assert_eq(leds_show(leds, rack_lights(INDICATOR_OPERATE), MS(5)), NEVER);
     scratch_put("pwr/brightness", "untouched");
-    cr_assert_eq(leds_show(leds, INDICATOR_PRM_FAULT, MS(1010)), MS(1250));
+    cr_assert_eq(leds_show(leds, rack_lights(INDICATOR_PRM_FAULT), MS(1010)), MS(1250));
     cr_assert_str_eq(scratch_get("pwr/brightness"), "untouched");
     leds_close(leds);
 }
@@ -94,7 +94,33 @@ Test(leds, a_missing_one_is_reported_and_the_rest_work)
     struct leds *leds = leds_open("", scratch_path("run"), "no-such:red", error, sizeof(error));
 
     assert_says(error, "ERR LED /sys/class/leds/no-such:red");
-    cr_assert_eq(leds_show(leds, INDICATOR_MODULE_OFFLINE, 0), NEVER);
+    cr_assert_eq(leds_show(leds, rack_lights(INDICATOR_MODULE_OFFLINE), 0), NEVER);
     cr_assert_eq(light("run/brightness"), '#');
     leds_close(leds);
+}
+
+/* Table 9 of the I-7550's manual. */
+Test(leds, a_converter_shows_data_exchange_diagnosis_and_traffic_each_on_its_own_light)
+{
+    static const struct {
+        enum indicator indicator;
+        enum light run, err;
+    } rows[] = {
+        {INDICATOR_OPERATE, LIGHT_ON, LIGHT_OFF},
+        {INDICATOR_CLEAR, LIGHT_ON, LIGHT_OFF},
+        {INDICATOR_DIAGNOSIS, LIGHT_ON, LIGHT_FLASH},
+        {INDICATOR_MODULE_OFFLINE, LIGHT_ON, LIGHT_FLASH},
+        {INDICATOR_STOP, LIGHT_OFF, LIGHT_ON},
+        {INDICATOR_CFG_FAULT, LIGHT_OFF, LIGHT_ON},
+        {INDICATOR_PRM_FAULT, LIGHT_OFF, LIGHT_ON},
+        {INDICATOR_OFFLINE, LIGHT_OFF, LIGHT_ON},
+    };
+
+    for (size_t i = 0; i < 2 * COUNT(rows); i++) {
+        const enum light *lights = converter_lights(rows[i / 2].indicator, i % 2)->lights;
+
+        cr_assert(lights[0] == (i % 2 ? LIGHT_FLASH : LIGHT_ON) && lights[1] == rows[i / 2].run &&
+                      lights[2] == rows[i / 2].err,
+                  "row %zu", i / 2);
+    }
 }

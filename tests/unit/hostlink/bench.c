@@ -17,8 +17,10 @@ void hl_start(void)
     events_init(&hl.events);
     hostlink_init(&hl.link, &conf, (struct reporter){&hl.events, 0});
     hl.now = MS(5000);
-    hl.turn = (struct field_turn){
-        .port_open = true, .bus_alive = true, .idle = true, .format = {115200, 8, PARITY_EVEN}};
+    hl.turn = (struct field_turn){.port_open = true,
+                                  .bus_alive = true,
+                                  .idle = true,
+                                  .format = {115200, 8, .parity = PARITY_EVEN}};
     hl_turn();
 }
 

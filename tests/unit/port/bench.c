@@ -20,7 +20,8 @@ void port_bench_start(void)
 {
     scratch_enter();
     port_bench_plug();
-    port_bench.conf = (struct port_conf){.device = "line", .format = {19200, 8, PARITY_EVEN}};
+    port_bench.conf =
+        (struct port_conf){.device = "line", .format = {19200, 8, .parity = PARITY_EVEN}};
 }
 
 void port_bench_finish(void)

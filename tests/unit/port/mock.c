@@ -113,7 +113,7 @@ bool mock_reopen(void)
 
 bool mock_set_rate(unsigned baud)
 {
-    return port_set_format(port_bench.port, &(struct line_format){baud, 8, PARITY_EVEN});
+    return port_set_format(port_bench.port, &(struct line_format){baud, 8, .parity = PARITY_EVEN});
 }
 
 void mock_uart_driver(const char *name)

@@ -61,7 +61,7 @@ Test(port_pty, input_from_before_opening_or_from_another_rate_is_dropped)
     port_bench_send("new", 3);
     port_bench_expect(bench->port, "new", 3);
     port_bench_send("junk", 4);
-    cr_assert(port_set_format(bench->port, &(struct line_format){9600, 8, PARITY_EVEN}));
+    cr_assert(port_set_format(bench->port, &(struct line_format){9600, 8, .parity = PARITY_EVEN}));
     port_bench_send("good", 4);
     port_bench_expect(bench->port, "good", 4);
 }
@@ -72,7 +72,8 @@ Test(port_pty, any_rate_is_really_set)
 
     open_line();
     for (size_t i = 0; i < COUNT(rates); i++) {
-        cr_assert(port_set_format(bench->port, &(struct line_format){rates[i], 8, PARITY_EVEN}));
+        cr_assert(port_set_format(bench->port,
+                                  &(struct line_format){rates[i], 8, .parity = PARITY_EVEN}));
         cr_assert_eq(far_termios().c_ospeed, rates[i]);
     }
 }
@@ -161,7 +162,8 @@ Test(port_pty, peers_come_and_go_on_a_created_pty)
         struct port *peer = open_at("made", false);
 
         cr_assert(peer, "%s", bench->report.error);
-        cr_assert(port_set_format(bench->port, &(struct line_format){9600, 8, PARITY_NONE}));
+        cr_assert(
+            port_set_format(bench->port, &(struct line_format){9600, 8, .parity = PARITY_NONE}));
         cr_assert_eq(port_peer_baud(bench->port), baud);
         cr_assert(port_write(bench->port, (const uint8_t *)"\r\xFF", 2));
         port_bench_expect(peer, "\r\xFF", 2);

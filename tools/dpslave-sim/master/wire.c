@@ -10,7 +10,7 @@ bool plc_wire_open(struct plc_wire *wire, struct port_conf conf, unsigned baud)
 {
     struct port_report report = {0};
 
-    conf.format = (struct line_format){baud, 8, PARITY_EVEN};
+    conf.format = (struct line_format){baud, 8, .parity = PARITY_EVEN};
     *wire = (struct plc_wire){port_open(&conf, &report), conf.create_pty, baud, 1};
     for (unsigned i = 0; i < report.warning_count; i++)
         warnx("%s", report.warnings[i]);

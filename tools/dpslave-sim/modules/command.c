@@ -174,7 +174,7 @@ static void complete(struct settings *settings)
     if (!port->create_pty && port_guess_kind(port->device) != PORT_PTY)
         settings->line.unpaced = true;
     port->use = PORT_FOR_FIELD;
-    port->format = (struct line_format){settings->line.baud, 8, PARITY_NONE};
+    port->format = (struct line_format){settings->line.baud, 8, .parity = PARITY_NONE};
 }
 
 /* Says it again, since the first report may be far up in the log. */
