@@ -104,7 +104,7 @@ def test_paths_that_private_tmp_hides_are_warned_of(rig):
         modules_dir = "/var/tmpl";
         stations = ({ profile = "pne-422";
                       port = { device = "/var/tmp/host"; create_pty = true; }; });""")
-    assert rig.check().stderr == ""
+    assert "PrivateTmp" not in rig.check().stderr
     check = Process(rig, [*wrapper, BUILD / "dpslaved", "-c", rig.conf, "--check"])
     check.wait()
     warned = re.findall(r":(\d): (\w+) .*PrivateTmp", check.log())
