@@ -2,16 +2,11 @@
 /* Groups: which keys they have, lack, and should not have. values.c reads the values. */
 #include "daemon/conf/keys.h"
 
-#include <ctype.h>
 #include <limits.h>
 #include <string.h>
 
 #include "base/text.h"
 #include "daemon/conf/values.h"
-
-enum {
-    MAX_COMPARED = 64
-};
 
 const config_setting_t *group_find(const struct group *group, const char *name)
 {
@@ -131,27 +126,6 @@ void group_read(struct group *group, const struct key *table, void *target)
         group->tables[group->table_count++] = table;
     for (const struct key *key = table; key->name; key++)
         read_key(group, key, target);
-}
-
-unsigned edit_distance(const char *a, const char *b)
-{
-    size_t a_len = strnlen(a, MAX_COMPARED), b_len = strnlen(b, MAX_COMPARED);
-    size_t row[MAX_COMPARED + 1];
-
-    for (size_t j = 0; j <= b_len; j++)
-        row[j] = j;
-    for (size_t i = 0; i < a_len; i++) {
-        size_t diagonal = row[0]++;
-
-        for (size_t j = 0; j < b_len; j++) {
-            size_t replaced =
-                diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
-
-            diagonal = row[j + 1];
-            row[j + 1] = min_size(replaced, min_size(row[j], row[j + 1]) + 1);
-        }
-    }
-    return (unsigned)row[b_len];
 }
 
 /* A name that only lacks its unit, or has a word too many, is as near as a slip of the finger. */

@@ -6,7 +6,7 @@
 #ifndef DAEMON_CONF_KEYS_H
 #define DAEMON_CONF_KEYS_H
 
-#include "base/text.h"
+#include "daemon/conf/near.h"
 #include "daemon/conf/source.h"
 
 /* With the type of the field that each fills. */
@@ -82,8 +82,5 @@ void group_ignored_unless_local(const struct group *group, const char *name);
 
 /* Letter case does not matter, and neither does the choice between '-', '_' and ' '. */
 bool names_agree(const char *a, const char *b);
-
-/* How many single-character edits lie between two names, whatever their case. */
-unsigned edit_distance(const char *a, const char *b);
 
 #endif

@@ -8,14 +8,34 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/conf/keys.h"
-
 #define DIGITS "0123456789"
 
 enum {
     LONG_NAME = 6, /* from this length on, two slips are taken for a typing error */
+    MAX_COMPARED = 64,
     MOST_ENTRIES = 10000
 };
+
+unsigned edit_distance(const char *a, const char *b)
+{
+    size_t a_len = strnlen(a, MAX_COMPARED), b_len = strnlen(b, MAX_COMPARED);
+    size_t row[MAX_COMPARED + 1];
+
+    for (size_t j = 0; j <= b_len; j++)
+        row[j] = j;
+    for (size_t i = 0; i < a_len; i++) {
+        size_t diagonal = row[0]++;
+
+        for (size_t j = 0; j < b_len; j++) {
+            size_t replaced =
+                diagonal + (tolower((unsigned char)a[i]) != tolower((unsigned char)b[j]));
+
+            diagonal = row[j + 1];
+            row[j + 1] = min_size(replaced, min_size(row[j], row[j + 1]) + 1);
+        }
+    }
+    return (unsigned)row[b_len];
+}
 
 static bool differ_in_numbers_only(const char *a, const char *b)
 {
@@ -86,7 +106,7 @@ bool path_near(const char *path, struct text *meant)
             if (!add_nearest(&found, name))
                 return false;
         }
-        text_add(&found, "%s", path[len] ? "/" : "");
+        text_add(&found, "%s", path[len] && (path[len + 1] || found.len == 0) ? "/" : "");
     }
     if (found.cut)
         return false;
@@ -125,7 +145,7 @@ static const char *name_in_dev(const char *typed)
 {
     const char *name = typed + strspn(typed, "/\\");
 
-    return strncasecmp(name, "dev", 3) == 0 && name[3] && strchr("/\\", name[3]) ? name + 4 : name;
+    return strncasecmp(name, "dev", 3) == 0 ? name + 3 + strspn(name + 3, "/\\") : name;
 }
 
 /* In /dev the kernel's names go first, as another port may be nearer than one that is unplugged. */

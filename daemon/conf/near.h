@@ -1,9 +1,12 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
-/* Finds what was probably meant by a path that leads nowhere. It opens only folders. */
+/* Finds what was probably meant by a name or a path that leads nowhere. It opens only folders. */
 #ifndef DAEMON_CONF_NEAR_H
 #define DAEMON_CONF_NEAR_H
 
 #include "base/text.h"
+
+/* How many single-character edits lie between two names, whatever their case. */
+unsigned edit_distance(const char *a, const char *b);
 
 /* A slip of the finger lies between the two. Names that differ only in their numbers are not near.
  */

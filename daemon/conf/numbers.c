@@ -90,9 +90,40 @@ static int take_base(const char **at, int plain_base)
     return is_hex ? 16 : 2;
 }
 
+/* STEP 7's B#(1,2) is a word, and B#(1,2,3,4) a double word. AT follows the bracket. */
+static enum number_verdict read_bytes(const char *at, struct number *number)
+{
+    unsigned count = 0;
+
+    *number = (struct number){.has_base = true};
+    for (int64_t byte; count < 4; at++) {
+        at += strspn(at, " ");
+        if (!take_digits(&at, 10, &byte))
+            return NUMBER_NONE;
+        if (byte > UINT8_MAX)
+            return NUMBER_TOO_LARGE;
+        number->value = number->value << 8 | byte;
+        count++;
+        at += strspn(at, " ");
+        if (*at != ',')
+            break;
+    }
+    return count % 2 == 0 && strcmp(at, ")") == 0 ? NUMBER_GOOD : NUMBER_NONE;
+}
+
+size_t number_bytes_len(const char *word)
+{
+    size_t len = strncasecmp(word, "B#(", 3) == 0 ? 3 + strspn(word + 3, DIGITS ", ") : 0;
+
+    return len > 0 && word[len] == ')' ? len + 1 : 0;
+}
+
 /* libconfig marks a wide number with L or LL. */
 static enum number_verdict read_number(const char *at, int plain_base, struct number *number)
 {
+    if (number_bytes_len(at))
+        return read_bytes(at + 3, number);
+
     const struct prefix *type = take_prefix(&at, types);
     bool negative = *at == '-';
 
@@ -154,8 +185,7 @@ bool duration_read(const char *typed, nanos *time)
 {
     double sum = 0;
 
-    if (!take_prefix(&typed, times))
-        return false;
+    take_prefix(&typed, times);
     do {
         if (!take_part(&typed, &sum))
             return false;

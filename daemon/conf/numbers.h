@@ -23,11 +23,14 @@ enum number_verdict number_read(const char *typed, struct number *number);
 /* The same, but a number that is only digits is hexadecimal. */
 enum number_verdict number_read_hex(const char *typed, struct number *number);
 
-/* Reads all of TYPED, such as T#1s500ms, TIME#1.5s or S5T#200ms. */
+/* Reads all of TYPED, such as T#1s500ms, S5T#200ms or just 1.5s. */
 bool duration_read(const char *typed, nanos *time);
 
 /* Whether the # at HASH is part of the number that starts at WORD, and so starts no comment. */
 bool number_has_hash(const char *word, const char *hash);
+
+/* The length of a number such as B#(1,2) at WORD, which has brackets and commas in it; or 0. */
+size_t number_bytes_len(const char *word);
 
 /* If TYPED is hexadecimal as the manuals print it, such as 0B, 0Bh or $0B, adds it as 0x0B. */
 bool number_respell_hex(const char *typed, struct text *spelling);

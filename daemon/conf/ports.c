@@ -3,6 +3,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/stat.h>
 
 #include "daemon/conf/near.h"
 #include "daemon/conf/sections.h"
@@ -62,11 +63,15 @@ static void anchor_device(const struct group *group, struct port_conf *port)
 {
     char typed[sizeof(port->device)], chars[PATH_MAX];
     struct text meant = TEXT_IN(chars);
+    struct stat status;
 
     memcpy(typed, port->device, sizeof(typed));
     conf_anchor_path(group, "device", port->device, sizeof(port->device));
     if (group_find(group, "create_pty"))
         conf_check_folder_of(group, "device", port->device);
+    else if (stat(port->device, &status) == 0 && !S_ISCHR(status.st_mode))
+        group_warning(group, "device", "%s is a %s, and no port; `dpslavectl ports` lists those",
+                      port->device, S_ISDIR(status.st_mode) ? "folder" : "file");
     else if (*typed && device_near(typed, port->device, &meant))
         group_warning(group, "device", "%s does not exist; did you mean %s?", port->device, chars);
 }

@@ -110,8 +110,10 @@ static void doubt_comment(struct lexer *lexer, const struct token *word)
 
     const char *digits = hash + 1 + strspn(hash + 1, " \t");
     size_t len = strspn(digits, "0123456789ABCDEFabcdef_");
+    static const char *const bases[] = {"2", "8", "16", NULL};
+    bool is_tight = hash == word->chars + word->len && digits == hash + 1;
 
-    if (len > 0 && digits[len] == ';')
+    if (len > 0 && digits[len] == ';' && (is_tight || match(word->chars, bases) == word->len))
         warning_at(lexer->problems, word->place.file, word->place.line,
                    "%.*s is read as %.*s and a comment; write a number in base 2, 8 or 16 without "
                    "spaces, such as 16#1F",
@@ -128,7 +130,7 @@ static bool ends_word(const char *word, const char *at)
 
 static struct token scan_word(struct lexer *lexer, struct token token)
 {
-    const char *at = token.chars;
+    const char *at = token.chars + number_bytes_len(token.chars);
 
     while (!ends_word(token.chars, at))
         at++;

@@ -2,10 +2,12 @@
 /* Reads a text file in whichever encoding an editor saved it. */
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/conf/near.h"
 #include "daemon/conf/source_private.h"
 
 enum {
@@ -172,6 +174,21 @@ static const char *read_bytes(const char *path, uint8_t *bytes, size_t size, siz
     return objection;
 }
 
+static void object(const char *path, const struct place *from, const char *objection,
+                   struct problems *problems)
+{
+    char chars[PATH_MAX];
+    struct text meant = TEXT_IN(chars);
+    bool has_guess = path_near(path, &meant);
+    const char *before = has_guess ? " (did you mean " : "", *after = has_guess ? "?)" : "";
+
+    if (from)
+        problem_at(problems, from->file, from->line, "cannot include %s: %s%s%s%s", path, objection,
+                   before, chars, after);
+    else
+        problem_at(problems, path, 0, "%s%s%s%s", objection, before, chars, after);
+}
+
 char *source_read_from(const char *path, const struct place *from, struct stat *status,
                        struct problems *problems)
 {
@@ -184,10 +201,8 @@ char *source_read_from(const char *path, const struct place *from, struct stat *
         objection = read_bytes(path, bytes, SOURCE_MAX_SIZE + 1, &len);
     if (bytes && !objection)
         text = source_decode(path, bytes, len, problems);
-    else if (from)
-        problem_at(problems, from->file, from->line, "cannot include %s: %s", path, objection);
     else
-        problem_at(problems, path, 0, "%s", objection);
+        object(path, from, objection, problems);
     free(bytes);
     return text;
 }

@@ -164,8 +164,8 @@ static void describe_allowed(const struct key *key, struct text *text)
     if (key->type == KEY_FLAG)
         text_add(text, "true or false");
     else if (key->type == KEY_BYTE)
-        text_add(text,
-                 "a number from 0 to 255, one character in quotes, or a name such as \"STX\"");
+        text_add(text, "a number from 0 to 255, one character in quotes, or a name such as "
+                       "\"STX\"; two end characters go in `end`");
     else if (key->choices)
         describe_choices(key->choices, text);
     else

@@ -155,6 +155,8 @@ static void add_ranges(struct reader *reader)
 
     reader->key = "ranges";
     reader->line = reader->ini->lines[INI_RANGES];
+    if (strchr(reader->ranges, ',') && add_named_range(reader, reader->ranges))
+        return;
     for (char *rest = reader->ranges; *(rest += strspn(rest, ", \t"));) {
         bool quoted = *rest == '"';
         char *item = rest + quoted;

@@ -9,6 +9,7 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "daemon/conf/near.h"
 #include "daemon/kinds/rack_ini.h"
 #include "iomodules/rack/ranges.h"
 
@@ -140,25 +141,28 @@ void user_models_add(struct user_models *models, const char *file, const char *t
         models->models[models->count++] = ini.model;
 }
 
-static int has_extension(const struct dirent *entry)
+static int is_visible(const struct dirent *entry)
 {
-    return entry->d_name[0] != '.' && strchr(entry->d_name, '.');
+    return entry->d_name[0] != '.';
 }
 
-/* Windows adds .txt unseen. Backups such as x.ini~ and x.ini.bak are left alone without a word. */
+static const char *extension_of(const char *name)
+{
+    return strrchr(name, '.') ? strrchr(name, '.') : name + strlen(name);
+}
+
+/* Windows adds .txt unseen. Notes, and backups such as x.ini~ and x.ini.bak, get no warning. */
 static void pass_over(const char *path, const char *name, struct problems *problems)
 {
-    static const char *const slips[] = {".ini.txt", ".in",  ".inn",  ".ino", ".iin", ".nii",
-                                        ".init",    ".inf", ".conf", ".cfg", ".ini "};
+    const char *extension = extension_of(name), *hidden = strcasestr(name, ".ini.txt");
+    bool is_slip = (edit_distance(extension, ".ini") <= 1 && !strchr(extension, '~')) ||
+                   strcasecmp(extension, ".conf") == 0 || strcasecmp(extension, ".cfg") == 0 ||
+                   (!*extension && strpbrk(name, "0123456789"));
 
-    for (size_t i = 0; i < COUNT(slips); i++) {
-        size_t stem = strlen(name) - min_size(strlen(slips[i]), strlen(name));
-
-        if (strcasecmp(name + stem, slips[i]) == 0)
-            warning_at(problems, path, 0,
-                       "is not read, as its name does not end in .ini; did you mean %.*s.ini?",
-                       (int)stem, name);
-    }
+    if (is_slip || hidden)
+        warning_at(problems, path, 0,
+                   "is not read, as its name does not end in .ini; did you mean %.*s.ini?",
+                   (int)((hidden ? hidden : extension) - name), name);
 }
 
 static void load_file(struct user_models *models, const char *dir, const char *name,
@@ -167,7 +171,7 @@ static void load_file(struct user_models *models, const char *dir, const char *n
     char path[PATH_MAX];
 
     snprintf(path, sizeof(path), "%s/%s", dir, name);
-    if (strcasecmp(strrchr(name, '.'), ".ini") != 0) {
+    if (strcasecmp(extension_of(name), ".ini") != 0) {
         pass_over(path, name, problems);
         return;
     }
@@ -182,7 +186,7 @@ static void load_file(struct user_models *models, const char *dir, const char *n
 void user_models_load(struct user_models *models, const char *dir, struct problems *problems)
 {
     struct dirent **entries = NULL;
-    int count = *dir ? scandir(dir, &entries, has_extension, alphasort) : 0;
+    int count = *dir ? scandir(dir, &entries, is_visible, alphasort) : 0;
 
     if (count < 0 && errno != ENOENT)
         problem_at(problems, dir, 0,

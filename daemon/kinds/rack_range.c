@@ -53,7 +53,7 @@ static bool respell(const char *words, char plain[WORDS_SIZE])
     return !text.cut;
 }
 
-/* With a decimal point or comma, and perhaps a unit. */
+/* With a decimal point or comma, and perhaps a unit. 1,000 could be one or a thousand. */
 static bool take_end(const char **at, double *value, int *quantity)
 {
     double sign = **at == '-' ? -1 : 1, step = 0.1;
@@ -63,6 +63,8 @@ static bool take_end(const char **at, double *value, int *quantity)
         return false;
     for (*value = 0; isdigit((unsigned char)**at); ++*at)
         *value = *value * 10 + (**at - '0');
+    if (**at == ',' && strspn(*at + 1, "0123456789") == 3)
+        return false;
     if ((**at == '.' || **at == ',') && isdigit((unsigned char)(*at)[1]))
         for (++*at; isdigit((unsigned char)**at); step /= 10)
             *value += step * (*(*at)++ - '0');

@@ -104,8 +104,16 @@ static bool is_unmistakable(const struct group *keys, const config_setting_t *se
 {
     int32_t value = (int32_t)code.value, as_hex = value / 10 * 16 + value % 10;
 
-    return code.has_base || as_hex == value || !model_range(model, as_hex) ||
-           setting_problem(keys, setting,
+    if (code.has_base || as_hex == value)
+        return true;
+    if (!model_range(model, as_hex)) {
+        setting_warning(keys, setting,
+                        "range %d is read as the type code 0x%02X, which is %s; write that code, "
+                        "or the range that you mean by its name",
+                        value, (unsigned)value, model_range(model, value)->label);
+        return true;
+    }
+    return setting_problem(keys, setting,
                            "range %d could be either of two type codes; write 0x%02X, or 0x%02X if "
                            "you meant it as decimal",
                            value, (unsigned)as_hex, (unsigned)value);
@@ -179,6 +187,25 @@ static void read_bits(const struct group *keys, const config_setting_t *setting,
         slot->settings.values[id][0] = (int32_t)bits;
 }
 
+/* A PLC shows a negative word as a pattern of bits too, such as W#16#EC78 for -5000. */
+static bool read_substitute(const struct group *keys, const config_setting_t *setting,
+                            const struct key *key, const struct slot_conf *slot, int64_t *value)
+{
+    bool is_signed =
+        slot->model.family == FAMILY_ANALOG_OUT &&
+        (key->most == INT16_MAX ||
+         (!(slot->settings.unset >> PARAM_FORMAT & 1) &&
+          output_is_signed(&slot->model, (enum format)slot->settings.values[PARAM_FORMAT][0])));
+    struct number word;
+
+    if (!is_signed || !source_word(setting) ||
+        number_read(source_word(setting), &word) != NUMBER_GOOD || !word.has_base ||
+        word.value <= INT16_MAX || word.value > UINT16_MAX)
+        return read_value(keys, setting, key, PARAM_SUBSTITUTE, value);
+    *value = word.value - (UINT16_MAX + 1);
+    return true;
+}
+
 static void read_param(const struct group *keys, const struct key *key, enum param_id id,
                        struct slot_conf *slot)
 {
@@ -205,8 +232,9 @@ static void read_param(const struct group *keys, const struct key *key, enum par
             const config_setting_t *item = is_list ? config_setting_get_elem(setting, i) : setting;
 
             if (is_list || i == 0)
-                good = id == PARAM_RANGE ? read_range(keys, item, &slot->model, &value)
-                                         : read_value(keys, item, key, id, &value);
+                good = id == PARAM_RANGE        ? read_range(keys, item, &slot->model, &value)
+                       : id == PARAM_SUBSTITUTE ? read_substitute(keys, item, key, slot, &value)
+                                                : read_value(keys, item, key, id, &value);
             if (good)
                 param_set(&slot->model, &slot->settings, id, i, value);
         }

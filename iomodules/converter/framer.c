@@ -64,6 +64,34 @@ static bool is_end(const struct framer *framer, const struct frame_rules *rules,
            (rules->end_len == 1 || framer->previous == rules->end[0]);
 }
 
+/* With a start, an end and a fixed length, a frame may hold any byte: its end has one place. */
+static bool is_measured(const struct frame_rules *rules)
+{
+    return rules->start != FRAME_NO_BYTE && rules->end_len > 0 &&
+           rules->fixed_length > rules->end_len + rules->trailer_len;
+}
+
+/* If its end is not in place, it has begun at a false start, and a later one may be the true. */
+static enum frame_event finish_measured(struct framer *framer, const struct frame_rules *rules)
+{
+    size_t len = min_size(framer->len, MESSAGE_MAX_LEN);
+    const uint8_t *end = framer->bytes + len - rules->trailer_len - rules->end_len;
+
+    if (memcmp(end, rules->end, rules->end_len) == 0)
+        return finish(framer, FRAME_WHOLE);
+
+    const uint8_t *start = memchr(framer->bytes + 1, (int)rules->start, len - 1);
+    enum frame_fate fate = framer->fate;
+    enum frame_event event = finish(framer, FRAME_CUT_SHORT);
+
+    if (start && fate == FRAME_KEPT) {
+        framer->state = FRAME_BODY;
+        framer->len = len - (size_t)(start - framer->bytes);
+        memmove(framer->bytes, start, framer->len);
+    }
+    return event;
+}
+
 /* A damaged character is no start and no end, whatever it looks like. */
 static enum frame_event go_on(struct framer *framer, const struct frame_rules *rules, uint8_t byte,
                               bool damaged)
@@ -71,6 +99,8 @@ static enum frame_event go_on(struct framer *framer, const struct frame_rules *r
     enum frame_event event = append(framer, byte, damaged);
     unsigned code = damaged ? FRAME_NO_BYTE : byte;
 
+    if (is_measured(rules))
+        return framer->len < rules->fixed_length ? event : finish_measured(framer, rules);
     if (framer->state == FRAME_TRAILER) {
         framer->trailer_left--;
     } else if (is_end(framer, rules, code)) {
@@ -98,7 +128,7 @@ static bool starts_anew(const struct framer *framer, const struct frame_rules *r
 {
     if (framer->state != FRAME_BODY)
         return framer->state != FRAME_TRAILER;
-    if (rules->end_len > 0 && rules->end[0] == rules->start)
+    if (rules->end_len > 0 && rules->end[0] == rules->start && !rules->fixed_length)
         return framer->len == 1;
     return !rules->fixed_length;
 }
@@ -136,13 +166,30 @@ enum frame_event framer_take(struct framer *framer, const struct frame_rules *ru
     return event ? event : next;
 }
 
+/* Without a start byte, what follows a message that has been dropped may be its tail. */
+static enum frame_event drop_part(struct framer *framer, const struct frame_rules *rules,
+                                  enum frame_event event)
+{
+    bool awaits_tail = rules->start == FRAME_NO_BYTE && rules->end_len > 0 &&
+                       framer->state == FRAME_BODY && !framer_awaits_tail(framer);
+
+    event = finish(framer, event);
+    if (awaits_tail)
+        begin(framer, FRAME_BODY, FRAME_TOLD);
+    return event;
+}
+
 enum frame_event framer_pause(struct framer *framer, const struct frame_rules *rules)
 {
     if (framer->state <= FRAME_BETWEEN) {
         begin(framer, FRAME_BETWEEN, FRAME_KEPT);
         return FRAME_NOTHING;
     }
-    if (rules->needs_end || framer->state == FRAME_TRAILER)
-        return finish(framer, FRAME_CUT_SHORT);
+    if (framer->fate == FRAME_SKIPPED)
+        return finish(framer, FRAME_NOTHING);
+    if (rules->needs_end || framer->state == FRAME_TRAILER || framer->fate == FRAME_TOLD)
+        return drop_part(framer, rules, FRAME_CUT_SHORT);
+    if (rules->end_len > 0 && framer->len == MESSAGE_MAX_LEN)
+        return drop_part(framer, rules, FRAME_TOO_LONG);
     return finish(framer, rules->end_len > 0 ? FRAME_UNENDED : FRAME_WHOLE);
 }

@@ -73,4 +73,10 @@ static inline bool framer_has_part(const struct framer *framer)
     return framer->len > 0 && framer->fate != FRAME_SKIPPED;
 }
 
+/* A message has been dropped at a silence, and its rest may still come. */
+static inline bool framer_awaits_tail(const struct framer *framer)
+{
+    return framer->fate == FRAME_TOLD && framer->len == 0;
+}
+
 #endif

@@ -6,6 +6,7 @@ enum {
     TELLING_CHARS = 12,
     TELLING_HIGH_CHARS = 2,
     TELLING_MESSAGES = 3,
+    LF_MEMORY = 2, /* every second message starts with one, or each */
     TELLING_STRAYS = 2 * MESSAGE_MAX_LEN
 };
 
@@ -42,24 +43,40 @@ void hints_note_byte(struct hints *hints, const struct framer *framer, uint8_t b
     hints->finds_no_start = framer->strays - hints->strays_at_message >= TELLING_STRAYS;
 }
 
-void hints_note_event(struct hints *hints, const struct framer *framer, enum frame_event event)
+static void note_end(struct hints *hints, const struct message *message, bool has_come)
 {
-    size_t len = framer->message.len;
+    if (has_come) {
+        count_up(&hints->whole, TELLING_MESSAGES);
+        hints->unended = hints->whole < TELLING_MESSAGES ? hints->unended : 0;
+        return;
+    }
+    hints->whole = 0;
+    count_up(&hints->unended, TELLING_MESSAGES);
+    hints->last_bytes[0] = message->len > 1 ? message->bytes[message->len - 2] : 0;
+    hints->last_bytes[1] = message->bytes[message->len - 1];
+}
 
+/* With CR for an end, the LF of a CR LF is a message of its own, or the start of the next. */
+static void note_lf(struct hints *hints, const struct message *message,
+                    const struct frame_rules *rules)
+{
+    if (rules->end_len == 1 && rules->end[0] == '\r' && message->bytes[0] == '\n')
+        hints->led_by_lf = LF_MEMORY + (hints->led_by_lf > 0);
+    else if (hints->led_by_lf > 0)
+        hints->led_by_lf--;
+}
+
+void hints_note_event(struct hints *hints, const struct framer *framer,
+                      const struct frame_rules *rules, enum frame_event event)
+{
     if (event == FRAME_NOTHING || event == FRAME_DAMAGED)
         return;
     hints->strays_at_message = framer->strays;
     hints->finds_no_start = false;
-    if (event == FRAME_WHOLE) {
-        hints->unended = 0;
-        return;
-    }
-    /* A stream without its end is one endless message, so there would be no second. */
-    if (event == FRAME_TOO_LONG)
-        hints->unended = TELLING_MESSAGES;
-    count_up(&hints->unended, TELLING_MESSAGES);
-    hints->last_bytes[0] = len > 1 ? framer->message.bytes[len - 2] : 0;
-    hints->last_bytes[1] = framer->message.bytes[len - 1];
+    hints->finds_no_end = rules->end_len > 0 && event == FRAME_TOO_LONG;
+    note_lf(hints, &framer->message, rules);
+    if (rules->end_len > 0 && event != FRAME_TOO_LONG)
+        note_end(hints, &framer->message, event == FRAME_WHOLE);
 }
 
 static bool describe_eighth_bit(const struct hints *hints, struct text *advice)
@@ -87,16 +104,24 @@ bool hints_describe(const struct hints *hints, struct text *advice)
 {
     if (describe_eighth_bit(hints, advice))
         return true;
-    if (hints->finds_no_start) {
-        text_add(advice, "Bytes keep coming, but no message starts. Check start_byte, and that "
-                         "the device sends the end characters or pauses between its messages.");
-        return true;
-    }
-    if (hints->unended < TELLING_MESSAGES)
+    if (hints->finds_no_start)
+        text_add(advice, "Bytes keep coming, but no message starts. Check start_byte and the end "
+                         "characters. If only a pause parts the messages, set port.min_gap_ms to "
+                         "less than that pause.");
+    else if (hints->finds_no_end)
+        text_add(advice, "Over 255 bytes have come without the end characters. Set those, or "
+                         "end_byte, to what the device sends.");
+    else if (hints->led_by_lf >= LF_MEMORY)
+        text_add(advice, "The device seems to end its messages with CR LF, and not with CR alone. "
+                         "Set the end characters to CR LF.");
+    else if (hints->unended >= TELLING_MESSAGES)
+        text_add(
+            advice,
+            "Messages stop without their end characters; the last bytes of one were %02X %02X. "
+            "Set the end characters, or end_byte, to what the device sends. If it pauses "
+            "within a message, raise port.min_gap_ms.",
+            hints->last_bytes[0], hints->last_bytes[1]);
+    else
         return false;
-    text_add(advice,
-             "The end characters of the messages do not come; the last bytes were %02X %02X. Set "
-             "the end characters, or end_byte, to what the device sends.",
-             hints->last_bytes[0], hints->last_bytes[1]);
     return true;
 }

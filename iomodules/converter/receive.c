@@ -4,11 +4,10 @@
 
 #include "iomodules/converter/private.h"
 
-/* A frame with a start and an end byte needs no silence to end it, so it may pause for this long.
- */
+/* A frame with a start and an end byte needs no silence to end it, so it may pause so long. */
 #define FRAME_PATIENCE MS(1000)
-/* A least gap of this much says that only end characters count, not how long the device pauses. */
-#define GAP_TURNED_OFF MS(1000)
+/* The longest least gap says that only end characters count, not how long the device pauses. */
+#define GAP_TURNED_OFF MS(10000)
 #define USUAL_LEAST_GAP MS(20)
 
 static struct frame_rules rules_of(const struct converter *converter)
@@ -71,16 +70,15 @@ static void act_on(struct converter *converter, const struct frame_rules *rules,
         [FRAME_DAMAGED] = "input data loss: dropped a message with a parity or framing error; "
                           "check the rate, parity, data bits and wiring",
         [FRAME_CUT_SHORT] = "input data loss: dropped a message whose end did not come; check "
-                            "end_byte, trailer_bytes and the wiring",
-        [FRAME_TOO_LONG] = "input data loss: dropped a message of more than 255 bytes; make the "
-                           "device send shorter ones, or check the end characters",
+                            "end_byte, trailer_bytes, port.min_gap_ms and the wiring",
+        [FRAME_TOO_LONG] = "input data loss: dropped a message of more than 255 bytes; send less, "
+                           "or check the end characters and port.min_gap_ms",
     };
     struct converter_line *line = &converter->line;
 
     if (event == FRAME_NOTHING)
         return;
-    if (rules->end_len > 0 || event == FRAME_WHOLE)
-        hints_note_event(&line->view.hints, &line->framer, event);
+    hints_note_event(&line->view.hints, &line->framer, rules, event);
     if (losses[event])
         converter_raise(line, CONVERTER_INPUT_LOSS, losses[event]);
     else
@@ -126,7 +124,8 @@ static nanos ending_gap(const struct converter *converter, const struct frame_ru
                                        : line_time(format, 1);
     if (!by_silence && line->framer.state == FRAME_MIDWAY && least >= GAP_TURNED_OFF)
         least = USUAL_LEAST_GAP;
-    if (line->framer.state == FRAME_BODY && rules->start != FRAME_NO_BYTE && rules->end_len > 0)
+    if (framer_awaits_tail(&line->framer) ||
+        (line->framer.state == FRAME_BODY && rules->start != FRAME_NO_BYTE && rules->end_len > 0))
         silence = FRAME_PATIENCE;
     /* A character that starts just within the silence arrives one character time later. */
     return later(silence + line_time(format, 1),
@@ -151,13 +150,13 @@ nanos converter_watch_gap(struct converter *converter, const struct field_turn *
     struct frame_rules rules = rules_of(converter);
 
     follow_port(line, turn);
-    if (!turn->port_open || line->framer.state == FRAME_BETWEEN)
-        return NEVER;
+    /* A silence may drop a message, and a longer one ends the wait for its tail. */
+    while (turn->port_open && line->framer.state != FRAME_BETWEEN) {
+        nanos ends_at = line->last_char_at + ending_gap(converter, &rules);
 
-    nanos ends_at = line->last_char_at + ending_gap(converter, &rules);
-
-    if (!turn->idle || turn->now < ends_at)
-        return ends_at;
-    act_on(converter, &rules, framer_pause(&line->framer, &rules), turn->now);
+        if (!turn->idle || turn->now < ends_at)
+            return ends_at;
+        act_on(converter, &rules, framer_pause(&line->framer, &rules), turn->now);
+    }
     return NEVER;
 }

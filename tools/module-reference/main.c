@@ -135,7 +135,7 @@ static void print_parameter(enum param_id id)
 {
     static const char *const elsewhere[PARAM_COUNT] = {
         [PARAM_RANGE] =
-            "a code from above, such as `0x0F`; on the i-87082, `counter` or `frequency`",
+            "a name or a code from above, such as `0x0F`; on the i-87082, `counter` or `frequency`",
         [PARAM_DIRECTION] = "a bit for each channel, 1 for an input, such as `0xFF00`",
         [PARAM_SLEW] =
             "0 for immediate; 1 is 0.0625 V/s or 0.125 mA/s, and each step to 15 doubles it",

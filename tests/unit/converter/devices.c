@@ -268,6 +268,54 @@ Test(converter_devices, no_part_of_an_overlong_code_passes_for_a_message)
     }
 }
 
+Test(converter_devices, nor_does_the_tail_of_a_message_that_was_dropped_at_a_pause)
+{
+    static const size_t heads[] = {3, 255, 260};
+    static uint8_t code[260];
+
+    memset(code, 'x', sizeof(code));
+    for (size_t i = 0; i < COUNT(heads); i++) {
+        cv_conf.frame = (struct converter_frame){.has_end = i == 0, .end = '\r'};
+        connect(8, CV_CR, 0);
+        cv_receive(code, heads[i]);
+        cv_wait(MS(60));
+        send_text("tail\rnext\r");
+        expect_text("next\r");
+        cv_receive(code, heads[i]);
+        cv_wait(MS(1100));
+        send_text("later\r");
+        expect_text("later\r");
+        cr_assert_eq(cv_faults(), INPUT_LOSS);
+    }
+}
+
+Test(converter_devices, a_frame_of_fixed_length_counts_only_with_its_end_in_place)
+{
+    cv_conf.frame = (struct converter_frame){true, true, 0x02, 0x03, 1};
+    connect(8, 0, CV_FIXED);
+    cv_write(BYTES(0, 0, 0, 0, 0, 5));
+    send_text(STX "x");
+    send_text(STX "1" ETX ETX "s");
+    send_text(STX STX "3" ETX STX);
+    expect_text(STX "1" ETX ETX "s");
+    expect_text(STX STX "3" ETX STX);
+    cr_assert(!cv_next_message() && cv_faults() == INPUT_LOSS);
+}
+
+Test(converter_devices, messages_in_pieces_and_an_lf_after_the_end_are_noticed)
+{
+    connect(8, CV_CRLF, 0);
+    for (int i = 0; i < 6; i++, cv_wait(MS(60)))
+        send_text(i % 2 ? "345\r\n" : "012");
+    cr_assert(strstr(advice(), "raise port.min_gap_ms"), "%s", advice());
+    for (nanos gap = MS(1); gap <= MS(100); gap *= 100) {
+        connect(8, CV_CR, 0);
+        for (int i = 0; i < 3; i++, cv_wait(gap))
+            send_text("012345\r\n");
+        cr_assert(strstr(advice(), "to CR LF"), "%s", advice());
+    }
+}
+
 /* "012345" CR LF, by the ASCII table. */
 static const uint8_t with_odd_parity[] = {0xB0, 0x31, 0x32, 0xB3, 0x34, 0xB5, 0x0D, 0x8A};
 static const uint8_t with_even_parity[] = {0x30, 0xB1, 0xB2, 0x33, 0xB4, 0x35, 0x8D, 0x0A};
@@ -288,7 +336,7 @@ Test(converter_devices, seven_data_bits_on_a_port_with_eight_are_named_with_thei
             cv_receive(rows[i].bytes, 8);
         cr_assert(strstr(advice(), rows[i].cure), "%s", advice());
         cr_assert_eq(cv_events(EVENT_CONVERTER_FAULT, "7 data bits"), 1);
-        send_text("012345\r\n");
+        send_text("012345\r\n012345\r\n012345\r\n");
         cr_assert_str_empty(advice());
     }
 }

@@ -49,6 +49,8 @@ Test(rack_spellings, iec_61131_and_step_7_numbers_mean_what_they_do_there)
         {"DW#16#8000_0001;", INT32_MIN + 1},
         {"BYTE#2#1010;", 10},
         {"WORD#16#FF00;", 0xFF00},
+        {"B#(1, 3);", 0x103},
+        {"3 # c;", 3},
         {"UINT#12;", 12},
         {"L#+70000;", 70000},
         {"1_234;", 1234},
@@ -72,10 +74,11 @@ Test(rack_spellings, so_do_signed_ones_and_those_in_a_list)
 {
     const struct slot_conf *slot = slot_with(
         "i-87024",
-        "range = 16#33; safe = \"substitute\"; substitute = [INT#-5000,16#10, -8#10, 0];");
+        "range = 16#33; safe = \"substitute\"; substitute = [INT#-5000,16#10, -8#10, W#16#EC78];");
 
     cr_assert(slot, "%s", conf_said);
-    cr_assert_arr_eq(slot->settings.values[PARAM_SUBSTITUTE], ((int32_t[]){-5000, 16, -8, 0}), 16);
+    cr_assert_arr_eq(slot->settings.values[PARAM_SUBSTITUTE], ((int32_t[]){-5000, 16, -8, -5000}),
+                     16);
 }
 
 Test(rack_spellings, a_number_that_may_be_meant_otherwise_is_quoted_in_a_warning)
@@ -95,6 +98,8 @@ Test(rack_spellings, a_number_that_may_be_meant_otherwise_is_quoted_in_a_warning
         assert_says(conf_said, "warning: t.conf:4: ");
         assert_says(conf_said, rows[i][1]);
     }
+    cr_assert(slot_with("i-87017", "range = 10;"));
+    assert_says(conf_said, "range 10 is read as the type code 0x0A, which is -1..1 V");
     cr_assert(slot_with("i-87055", "address = 07;") && !*conf_said, "%s", conf_said);
 }
 
@@ -128,7 +133,11 @@ Test(rack_spellings, a_duration_takes_the_unit_of_its_key)
     static const struct {
         const char *typed;
         unsigned ms;
-    } rows[] = {{"T#500ms", 500}, {"t#1.5s", 1500}, {"TIME#1m_2s3ms", 62003}, {"S5T#2S", 2000}};
+    } rows[] = {{"T#500ms", 500},
+                {"t#1.5s", 1500},
+                {"TIME#1m_2s3ms", 62003},
+                {"S5T#2S", 2000},
+                {"50ms", 50}};
     char text[256];
 
     for (size_t i = 0; i < COUNT(rows); i++) {
@@ -251,6 +260,7 @@ Test(rack_spellings, a_module_description_takes_the_same_spellings)
     cr_assert(described("inputs = 010\nranges = J E"));
     assert_says(conf_said, "m.ini:2: inputs: 010 is read as the decimal number 10");
     assert_says(conf_said, "m.ini:3: ranges: E is read as the type code 0E");
+    cr_assert_null(described("inputs = 8\nrange.60 = 0..1,000 mV"));
     cr_assert_null(described("inputs = 0A\nranges = Pt100"));
     assert_says(conf_said, "use 0x0A if it is hexadecimal");
     assert_says(conf_said, "\"Pt100 385, 0..100 C\" (0x21)");
@@ -286,6 +296,10 @@ Test(rack_spellings, a_path_or_name_that_is_nearly_right_gets_a_warning)
     expect_warning("", "/dev/ttyusb77", "did you mean /dev/ttyUSB77?");
     expect_warning("", "/dev/ttyUBS7O", "did you mean /dev/ttyUSB70?");
     expect_warning("", "dev/ttyAMA77", "did you mean /dev/ttyAMA77?");
+    expect_warning("", "/devttyUSB77", "did you mean /dev/ttyUSB77?");
+    expect_warning("", "ports", "is a folder, and no port");
+    expect_warning("", "ports/adapter0/", "did you mean ports/adapter0?");
+    expect_warning("leds = { err = \"none\"; };", "/none/dcon", "there is no /sys/class/leds/none");
     expect_warning("", "ttyS77", "did you mean /dev/ttyS77?");
     expect_warning("state_dir = \"stat\";", "/none/dcon", "did you mean state?");
     expect_warning("control_socket = \"sate/control\";", "/none/dcon", "did you mean state?");
