@@ -2,10 +2,12 @@
 /* Reads a text file in whichever encoding an editor saved it. */
 #include <errno.h>
 #include <fcntl.h>
+#include <limits.h>
 #include <stdlib.h>
 #include <string.h>
 #include <unistd.h>
 
+#include "daemon/conf/near.h"
 #include "daemon/conf/source_private.h"
 
 enum {
@@ -68,23 +70,6 @@ static uint32_t next_utf16(struct decoder *decoder)
     return 0x10000 + ((high & 0x3FF) << 10 | (low & 0x3FF));
 }
 
-/* The length of the valid multi-byte UTF-8 character at BYTES, or 0. */
-static size_t get_utf8(const uint8_t *bytes, size_t left, uint32_t *code)
-{
-    static const uint32_t least[] = {[2] = 0x80, [3] = 0x800, [4] = 0x10000};
-    size_t len = bytes[0] >= 0xF0 ? 4 : bytes[0] >= 0xE0 ? 3 : 2;
-
-    if (bytes[0] < 0xC0 || bytes[0] > 0xF4 || len > left)
-        return 0;
-    *code = bytes[0] & (0x7FU >> len);
-    for (size_t i = 1; i < len; i++) {
-        if ((bytes[i] & 0xC0) != 0x80)
-            return 0;
-        *code = *code << 6 | (bytes[i] & 0x3FU);
-    }
-    return *code >= least[len] && *code <= 0x10FFFF && !is_surrogate(*code) ? len : 0;
-}
-
 /* Decided character by character, since a file that two editors have touched may hold both. */
 static uint32_t next_utf8_or_1252(struct decoder *decoder)
 {
@@ -93,7 +78,7 @@ static uint32_t next_utf8_or_1252(struct decoder *decoder)
         0x2039, 0x0152, 0xFFFD, 0x017D, 0xFFFD, 0xFFFD, 0x2018, 0x2019, 0x201C, 0x201D, 0x2022,
         0x2013, 0x2014, 0x02DC, 0x2122, 0x0161, 0x203A, 0x0153, 0xFFFD, 0x017E, 0x0178};
     uint32_t code = 0;
-    size_t len = get_utf8(decoder->at, (size_t)(decoder->end - decoder->at), &code);
+    size_t len = text_utf8(decoder->at, (size_t)(decoder->end - decoder->at), &code);
 
     if (len) {
         decoder->at += len;
@@ -189,6 +174,21 @@ static const char *read_bytes(const char *path, uint8_t *bytes, size_t size, siz
     return objection;
 }
 
+static void object(const char *path, const struct place *from, const char *objection,
+                   struct problems *problems)
+{
+    char chars[PATH_MAX];
+    struct text meant = TEXT_IN(chars);
+    bool has_guess = path_near(path, &meant);
+    const char *before = has_guess ? " (did you mean " : "", *after = has_guess ? "?)" : "";
+
+    if (from)
+        problem_at(problems, from->file, from->line, "cannot include %s: %s%s%s%s", path, objection,
+                   before, chars, after);
+    else
+        problem_at(problems, path, 0, "%s%s%s%s", objection, before, chars, after);
+}
+
 char *source_read_from(const char *path, const struct place *from, struct stat *status,
                        struct problems *problems)
 {
@@ -201,10 +201,8 @@ char *source_read_from(const char *path, const struct place *from, struct stat *
         objection = read_bytes(path, bytes, SOURCE_MAX_SIZE + 1, &len);
     if (bytes && !objection)
         text = source_decode(path, bytes, len, problems);
-    else if (from)
-        problem_at(problems, from->file, from->line, "cannot include %s: %s", path, objection);
     else
-        problem_at(problems, path, 0, "%s", objection);
+        object(path, from, objection, problems);
     free(bytes);
     return text;
 }

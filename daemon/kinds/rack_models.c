@@ -9,14 +9,11 @@
 #include <string.h>
 
 #include "base/text.h"
+#include "daemon/conf/near.h"
 #include "daemon/kinds/rack_ini.h"
 #include "iomodules/rack/ranges.h"
 
 #define DISK_PATIENCE MS(1000)
-
-enum {
-    FIRST_SHARED_OUTPUT_RANGE = 0x30
-};
 
 static const unsigned family_features[] = {
     [FAMILY_DIGITAL] = ADAM_DIALECT | HAS_COUNTERS,
@@ -144,11 +141,28 @@ void user_models_add(struct user_models *models, const char *file, const char *t
         models->models[models->count++] = ini.model;
 }
 
-static int is_description(const struct dirent *entry)
+static int is_visible(const struct dirent *entry)
 {
-    const char *dot = strrchr(entry->d_name, '.');
+    return entry->d_name[0] != '.';
+}
 
-    return entry->d_name[0] != '.' && dot && strcasecmp(dot, ".ini") == 0;
+static const char *extension_of(const char *name)
+{
+    return strrchr(name, '.') ? strrchr(name, '.') : name + strlen(name);
+}
+
+/* Windows adds .txt unseen. Notes, and backups such as x.ini~ and x.ini.bak, get no warning. */
+static void pass_over(const char *path, const char *name, struct problems *problems)
+{
+    const char *extension = extension_of(name), *hidden = strcasestr(name, ".ini.txt");
+    bool is_slip = (edit_distance(extension, ".ini") <= 1 && !strchr(extension, '~')) ||
+                   strcasecmp(extension, ".conf") == 0 || strcasecmp(extension, ".cfg") == 0 ||
+                   (!*extension && strpbrk(name, "0123456789"));
+
+    if (is_slip || hidden)
+        warning_at(problems, path, 0,
+                   "is not read, as its name does not end in .ini; did you mean %.*s.ini?",
+                   (int)((hidden ? hidden : extension) - name), name);
 }
 
 static void load_file(struct user_models *models, const char *dir, const char *name,
@@ -157,6 +171,10 @@ static void load_file(struct user_models *models, const char *dir, const char *n
     char path[PATH_MAX];
 
     snprintf(path, sizeof(path), "%s/%s", dir, name);
+    if (strcasecmp(extension_of(name), ".ini") != 0) {
+        pass_over(path, name, problems);
+        return;
+    }
 
     char *text = source_read(path, problems);
 
@@ -168,7 +186,7 @@ static void load_file(struct user_models *models, const char *dir, const char *n
 void user_models_load(struct user_models *models, const char *dir, struct problems *problems)
 {
     struct dirent **entries = NULL;
-    int count = *dir ? scandir(dir, &entries, is_description, alphasort) : 0;
+    int count = *dir ? scandir(dir, &entries, is_visible, alphasort) : 0;
 
     if (count < 0 && errno != ENOENT)
         problem_at(problems, dir, 0,
