@@ -12,7 +12,7 @@ enum {
 };
 
 static const struct converter_layout layouts[] = {
-    {{0x13, 0x25}, 4, 6, true},
+    {{0x13, 0x25}, CONVERTER_STATUS_LEN, CONVERTER_CONTROL_LEN, true},
     {{0x12, 0x24}, 3, 5, false},
 };
 
@@ -107,6 +107,7 @@ static enum dp_prm_verdict set_prm(void *app, const uint8_t *user, size_t len,
         return DP_PRM_SAME;
     if (!converter_read_parameters(&settings, user, len, refusal))
         return DP_PRM_REFUSED;
+    settings.format.two_stop_bits = converter->conf.two_stop_bits;
     if (orders->has_settings && converter_settings_equal(&settings, &orders->settings))
         return DP_PRM_SAME;
     orders->has_settings = true;
@@ -115,13 +116,23 @@ static enum dp_prm_verdict set_prm(void *app, const uint8_t *user, size_t len,
     return DP_PRM_CHANGED;
 }
 
+/* One consistent identifier, long enough for the status and the control bytes. */
+static bool is_message_module(const uint8_t *cfg, size_t len)
+{
+    struct dp_lengths sum = {0};
+
+    return dp_cfg_step(cfg, len, &sum) == DP_SPECIAL_BOTH_LEN && cfg[0] == DP_SPECIAL_BOTH &&
+           cfg[1] & cfg[2] & DP_CONSISTENT && sum.inputs >= CONVERTER_STATUS_LEN &&
+           sum.outputs >= CONVERTER_CONTROL_LEN;
+}
+
 static const struct converter_layout *layout_at(const uint8_t *cfg, size_t len)
 {
     for (size_t i = 0; i < COUNT(layouts) && len >= 2; i++) {
         if (memcmp(cfg, layouts[i].identifiers, 2) == 0)
             return &layouts[i];
     }
-    return NULL;
+    return is_message_module(cfg, len) ? &layouts[0] : NULL;
 }
 
 static bool refuse_layout(struct converter *converter, const uint8_t *cfg, size_t len,
@@ -215,21 +226,47 @@ static void go_safe(void *app)
 
     converter->bus.view.orders.operating = false;
     converter->bus.fetches = 0;
+    converter->bus.holding = converter->bus.holding && converter->conf.deliver == CONVERTER_ALL;
     memset(converter->bus.view.outputs, 0, sizeof(converter->bus.view.outputs));
     post_orders(converter);
 }
 
 /* From the line to the PLC */
 
+/* False leaves the present message as it is. */
+static bool take_message(struct converter *converter, struct message *message)
+{
+    if (mailbox_collect(&converter->newest))
+        *message = *(const struct message *)mailbox_value(&converter->newest);
+    else if (messages_front(&converter->to_bus))
+        message->len = messages_take(&converter->to_bus, message->bytes);
+    else
+        return false;
+    return true;
+}
+
+static void note_backlog(struct converter *converter)
+{
+    struct converter_bus_view *view = &converter->bus.view;
+    const struct message_head *oldest = messages_front(&converter->to_bus);
+
+    if (oldest ? view->has_backlog && view->backlog_since == oldest->came_at : !view->has_backlog)
+        return;
+    view->has_backlog = oldest;
+    view->backlog_since = oldest ? oldest->came_at : 0;
+    post_view(converter);
+}
+
 static void show_next_message(struct converter *converter)
 {
     struct converter_bus *bus = &converter->bus;
-    size_t len = messages_take(&converter->to_bus, bus->message);
     size_t room = bus->view.input_len - bus->view.layout->status_len;
 
-    if (len == 0)
+    if (!take_message(converter, &bus->message))
         return;
-    bus->message_len = len;
+
+    size_t len = bus->message.len;
+
     bus->counter = (uint8_t)(bus->counter % 255 + 1);
     bus->holding = true;
     bus->fetches = 1;
@@ -279,9 +316,10 @@ static void write_inputs(struct converter *converter, uint8_t status)
 
     if (layout->complete)
         *at++ = (uint8_t)(bus->view.faults & LATCHED_FAULTS);
-    *at++ = (uint8_t)bus->message_len;
+    *at++ = (uint8_t)bus->message.len;
     *at++ = bus->counter;
-    memcpy(at, bus->message, min_size(bus->message_len, bus->view.input_len - layout->status_len));
+    memcpy(at, bus->message.bytes,
+           min_size(bus->message.len, bus->view.input_len - layout->status_len));
     if (memcmp(bus->view.inputs, image, sizeof(image)) == 0)
         return;
     memcpy(bus->view.inputs, image, sizeof(image));
@@ -298,11 +336,13 @@ static const uint8_t *inputs(void *app, bool for_owner, nanos now)
 
     if (!bus->view.layout)
         return bus->view.inputs;
-    /* A PLC in Clear fetches inputs, but no program looks at them. */
-    if (for_owner && bus->view.orders.operating) {
+    /* A PLC in Clear fetches inputs. No program looks at them, but for the last ones when it
+     * starts. */
+    if (for_owner && (bus->view.orders.operating || converter->conf.deliver == CONVERTER_NEWEST))
         fetch_message(converter, now);
+    if (for_owner && bus->view.orders.operating)
         fetch_faults(converter, now);
-    }
+    note_backlog(converter);
     write_inputs(converter, queued || line->sending            ? CONVERTER_SENDING
                             : line->receiving && !bus->holding ? CONVERTER_RECEIVING
                                                                : CONVERTER_IDLE);

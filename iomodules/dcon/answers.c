@@ -164,7 +164,7 @@ static bool take_read_back(struct dcon_module *module, const struct dcon_request
     if (!family_of(&module->device)->parse(&module->device, request, data, &value))
         return false;
     if (dcon_outputs_read(&module->outputs, request->item, value, now))
-        dcon_checks_hurry(&module->checks, false, now);
+        dcon_checks_hurry(&module->checks, DCON_URGENT, now);
     return true;
 }
 
@@ -321,7 +321,7 @@ static void fail(const struct dcon_errand *errand, const struct dcon_answer *ans
     if (errand->asker == DCON_FOR_SETUP)
         dcon_setup_failed(&module->setup, &errand->request, answer->outcome);
     if (answer->outcome == DCON_IGNORED && module->activity == DCON_RUNNING) {
-        dcon_checks_hurry(&module->checks, true, answer->now);
+        dcon_checks_hurry(&module->checks, DCON_FIRST, answer->now);
     } else if (answer->outcome == DCON_IGNORED && errand->asker == DCON_FOR_OUTPUTS) {
         module->outputs.masters &= ~(1U << errand->request.item);
     } else {
@@ -344,6 +344,14 @@ static enum dcon_outcome take_work(const struct dcon_errand *errand, struct dcon
     return answer->outcome;
 }
 
+/* A spare has the same name, so that must do only for a module that cannot tell of a power-up. */
+static bool vouches(const struct dcon_errand *errand)
+{
+    return dcon_tells_of_resets(&errand->module->device)
+               ? errand->request.command == DCON_READ_RESET
+               : errand->asker == DCON_FOR_IDENTITY;
+}
+
 enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon_answer answer)
 {
     struct dcon_module *module = errand->module;
@@ -360,7 +368,7 @@ enum dcon_outcome dcon_errand_done(const struct dcon_errand *errand, struct dcon
         take_work(errand, &answer);
     /* Any module in its place would acknowledge a blind write. */
     if (answer.outcome == DCON_ANSWERED && errand->asker != DCON_FOR_RELEASE)
-        module->retries.heard_at = answer.now;
+        dcon_module_heard(module, vouches(errand), answer.now);
     if (answer.outcome != DCON_REFUSED)
         dcon_module_wait(module, dcon_deaf_time(dcon_model(module), errand->request.command),
                          answer.now);

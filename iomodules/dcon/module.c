@@ -10,6 +10,9 @@
 #define HOLD_TIME MS(1000)
 /* A module that was never lost must not have its outputs dropped by a slow set-up. */
 #define DOUBT_HOLD_TIME MS(5000)
+/* Stores wait for a calm line, but B7 limits how long a station may stay in Stat_Diag for that. */
+#define MOST_PUT_OFF MS(9000)
+#define MOST_PUT_OFF_AT_START MS(4000)
 
 static void begin(struct dcon_module *module, enum dcon_activity activity, nanos now)
 {
@@ -27,12 +30,19 @@ static void begin_setup(struct dcon_module *module, nanos now)
     begin(module, DCON_SETTING_UP, now);
 }
 
-/* Another module may have taken its place, so it starts with its name. */
+/* It starts with its name, as another module may have taken its place. */
 static void start_over(struct dcon_module *module, nanos now)
 {
     begin_setup(module, now);
     dcon_device_probe_again(&module->device);
     module->presence = dcon_presence_after(module->presence, DCON_DOUBTED, module->conf->retries);
+}
+
+/* The same after a time in which it has not been watched, so that its settings may be another's. */
+static void start_unwatched(struct dcon_module *module, nanos now)
+{
+    dcon_setup_unwatched(&module->setup);
+    start_over(module, now);
 }
 
 void dcon_module_publish(struct dcon_module *module)
@@ -160,27 +170,29 @@ static void report_wrong(struct dcon_module *module, nanos now)
     dcon_setup_away(&module->setup);
 }
 
-static bool tells_of_resets(const struct dcon_module *module)
-{
-    return module->device.support[DCON_READ_RESET] == DCON_SUPPORTED;
-}
-
 /*
  * Looks it over at once for a trip, a loss of power or a wrong output.
  *
  * A module tells of a power-up only once, and some never do. Then only its outputs can show it, and
  * its counters may have started by themselves. Amid a set-up, no value is stored on trust.
  */
-static void suspect(struct dcon_module *module, nanos now)
+static void suspect(struct dcon_module *module, enum dcon_urgency urgency, nanos now)
 {
     if (module->activity != DCON_RUNNING) {
         dcon_outputs_forget(&module->outputs);
         return;
     }
-    dcon_checks_hurry(&module->checks, false, now);
-    if (!tells_of_resets(module) || module->retries.failures[DCON_READ_RESET] > 0)
+    dcon_checks_hurry(&module->checks, urgency, now);
+    if (!dcon_tells_of_resets(&module->device) || module->retries.failures[DCON_READ_RESET] > 0)
         dcon_outputs_doubt(&module->outputs, now);
     module->device.commands |= module->counters_run;
+}
+
+/* Any other answer counts only if there has been no time for a swap since the last. */
+void dcon_module_heard(struct dcon_module *module, bool vouches, nanos now)
+{
+    if (vouches || !dcon_module_may_be_swapped(module, now))
+        module->same_until = now;
 }
 
 void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
@@ -192,9 +204,12 @@ void dcon_module_wait(struct dcon_module *module, nanos time, nanos now)
 }
 
 /* The store may take what the terminals hold, so they are driven again after the wait. */
-bool dcon_module_postpone_store(struct dcon_module *module, nanos until)
+bool dcon_module_postpone_store(struct dcon_module *module, nanos until, nanos now)
 {
-    if (!dcon_setup_postpone(&module->setup, until))
+    bool holds_station = module->status.report.state == MODULE_STARTING;
+
+    if (!dcon_setup_postpone(&module->setup, until,
+                             holds_station ? MOST_PUT_OFF_AT_START : MOST_PUT_OFF, now))
         return false;
     dcon_outputs_forget(&module->outputs);
     return true;
@@ -207,7 +222,7 @@ void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now)
 
     if (runs ? module->setup.guard.watchdog != DCON_WATCHDOG_ON : module->setup.stage != DCON_ARM)
         return;
-    suspect(module, now);
+    suspect(module, DCON_URGENT, now);
     /* One that has outlasted its watchdog time is of the firmware that any request feeds. */
     module->status.restoring |=
         runs && time > MS(module->conf->watchdog_ms) &&
@@ -263,10 +278,11 @@ static void explain_wrong_output(struct dcon_module *module, nanos now)
     if (outputs->wrong_at <= module->status.corrected_at ||
         outputs->wanted.known & ~outputs->confirmed.known)
         return;
-    if (!tells_of_resets(module) && looks_reset(module, outputs->wrong_item, outputs->wrong_value))
+    if (!dcon_tells_of_resets(&module->device) &&
+        looks_reset(module, outputs->wrong_item, outputs->wrong_value))
         restore(module, EVENT_MODULE_RESET,
                 "has lost its outputs, as after a loss of power or a trip", DOUBT_HOLD_TIME, now);
-    else if (!module->checks.urgent)
+    else if (module->checks.urgency == DCON_ROUTINE)
         dcon_status_corrected(&module->status, outputs->wrong_at);
 }
 
@@ -280,28 +296,31 @@ static bool was_silent(const struct dcon_module *module, nanos now)
 }
 
 /* On a busy line, it can go unheard for so long that a hand has changed the module meanwhile. */
-static void welcome_back(struct dcon_module *module, nanos now)
+static void welcome_back(struct dcon_module *module, unsigned misses, nanos now)
 {
-    const struct dcon_retries *retries = &module->retries;
-    bool long_gone = now > retries->heard_at + DCON_SWAP_TIME;
-    bool tells = tells_of_resets(module) && module->activity == DCON_RUNNING;
+    bool long_gone = dcon_module_may_be_swapped(module, now);
+    bool tells = dcon_tells_of_resets(&module->device) && module->activity == DCON_RUNNING;
 
     if (module->activity == DCON_AWAY) {
+        module->search = (struct dcon_search){0};
         dcon_setup_back(&module->setup, now);
         begin_setup(module, now);
     } else if (long_gone && !tells && was_silent(module, now)) {
         dcon_setup_away(&module->setup);
         restore(module, EVENT_MODULE_RESET, "was silent for long enough to be swapped",
                 DOUBT_HOLD_TIME, now);
+    } else if (long_gone && misses > 0 && module->activity != DCON_RUNNING &&
+               module->setup.stage > DCON_IDENTIFY) {
+        start_unwatched(module, now);
     } else {
-        suspect(module, now);
-        module->checks.come_first |= long_gone && tells;
+        suspect(module, long_gone && tells ? DCON_FIRST : DCON_URGENT, now);
     }
 }
 
 void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event event, nanos now)
 {
     enum dcon_presence_state before = module->presence.state;
+    unsigned misses = module->presence.misses;
 
     module->presence = dcon_presence_after(module->presence, event, module->conf->retries);
     if (before == DCON_PRESENT)
@@ -311,19 +330,24 @@ void dcon_module_witness(struct dcon_module *module, enum dcon_presence_event ev
     else if (module->presence.state == DCON_LOST && before != DCON_LOST)
         lose(module, now);
     else if (module->presence.state == DCON_PRESENT && before != DCON_PRESENT)
-        welcome_back(module, now);
+        welcome_back(module, misses, now);
     if (event != DCON_HEARD)
         return;
     module->retries.tries = 0;
     module->retries.ready_at = now;
 }
 
-/* That it once had the command proves nothing, since a spare may have taken its place unseen. */
+/*
+ * That it once had the command proves nothing, since a spare may have taken its place unseen. If
+ * the command is the one that would tell of that, it is taken for a spare.
+ */
 void dcon_module_give_up(struct dcon_module *module, const struct dcon_request *request,
                          enum dcon_outcome outcome, const char *data, nanos now)
 {
     if (outcome != DCON_ANSWERED)
         module->device.support[request->command] = DCON_UNTRIED;
+    if (request->command == DCON_READ_RESET)
+        dcon_setup_away(&module->setup);
     dcon_status_failing(&module->status, request, outcome, data, now);
     stop_work(module, DCON_RESTING, dcon_module_releasable(module), now);
 }
@@ -342,11 +366,13 @@ static void begin_running(struct dcon_module *module, nanos now)
     dcon_inputs_restart(&module->inputs, &module->device,
                         configured_at ? later(now, settled_at) : now);
     dcon_checks_restart(&module->checks, dcon_model(module), now);
+    /* A loss of power amid the stores may have spoilt one that cannot be read back. */
+    if (dcon_guard_trusts_store(&module->setup.guard))
+        module->same_until = now - DCON_SWAP_TIME;
     module->device.commands |= module->counters_run;
     begin(module, DCON_RUNNING, now);
 }
 
-/* Nothing is asked of it while it waits, so another module may take its place unnoticed. */
 static void tick_setup(struct dcon_module *module, bool fed, nanos now)
 {
     bool waits = !fed && dcon_setup_needs_feeding(&module->setup);
@@ -355,7 +381,7 @@ static void tick_setup(struct dcon_module *module, bool fed, nanos now)
     if (module->setup.stage == DCON_READY)
         begin_running(module, now);
     else if (waited && !waits && now - module->since > DCON_SWAP_TIME)
-        start_over(module, now);
+        start_unwatched(module, now);
     else if (waits != waited)
         begin(module, waits ? DCON_AWAITING_FEED : DCON_SETTING_UP, now);
 }
@@ -380,8 +406,8 @@ static void report_online(struct dcon_module *module, nanos now)
     const char *firmware = module->device.target.firmware;
 
     if ((module->status.report.state == MODULE_ONLINE && !module->status.restoring) ||
-        !module->inputs.complete || module->setup.unsettled || module->checks.urgent ||
-        outputs->wanted.known & ~outputs->confirmed.known)
+        !module->inputs.complete || module->setup.unsettled ||
+        module->checks.urgency != DCON_ROUTINE || outputs->wanted.known & ~outputs->confirmed.known)
         return;
     dcon_status_set(&module->status, MODULE_ONLINE, EVENT_MODULE_ONLINE, now, "is online%s%s%s",
                     *firmware ? ", firmware " : "", firmware,
@@ -449,7 +475,7 @@ static void tick_activity(struct dcon_module *module, bool fed, nanos now)
         module->outputs = (struct dcon_outputs){0};
     else if (module->activity == DCON_RESTING && !module->release.left &&
              now >= later(module->since + REST_TIME, module->setup.clean_at))
-        start_over(module, now);
+        start_unwatched(module, now);
 }
 
 void dcon_module_tick(struct dcon_module *module, struct dcon_feeding feeding, nanos now)

@@ -115,7 +115,7 @@ def test_the_slot_time_is_found_and_judged(listen):
 
 def test_a_vendors_units_get_blocks_that_need_only_what_moves_machinery(rig, listen):
     listener = listen()
-    listener.play(*start_up(12, "0B0C", "30 57 63 00"), *start_up(13, "0B0D", "13 25"))
+    listener.play(*start_up(12, "0B0C", "30 00 57 63"), *start_up(13, "0B0D", "13 25"))
     blocks = re.findall(r"^  {\n.*?^  }\n", listener.finish(), re.M | re.S)
     assert len(blocks) == 2 and '"profi-8455"' in blocks[0] and '"i-7550"' in blocks[1]
     assert all(name in blocks[0] for name in ("i-87055", "i-87017", "i-87024"))

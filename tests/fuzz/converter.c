@@ -27,6 +27,7 @@ static struct {
     uint32_t delivered;
     nanos delivered_at;
     uint8_t counter;
+    bool clear, zeros_in_clear;
 } model;
 
 static struct command {
@@ -50,7 +51,7 @@ static void device_gets(const uint8_t *bytes, size_t len)
 
 static void note_outputs(const uint8_t *outputs)
 {
-    size_t data_at = converter.bus.cfg[0] == 0x13 ? 6 : 5;
+    size_t data_at = converter.bus.cfg[0] == 0x12 ? 5 : 6;
     struct command command = {min_size(outputs[2], slave->status.lengths.outputs - data_at), {0}};
 
     memcpy(command.bytes, outputs + data_at, command.len);
@@ -70,13 +71,13 @@ static void check_message(const uint8_t *bytes, size_t shown, size_t len)
 
     REQUIRE(len > 0 && at && (size_t)(at - stream) + len <= model.streamed);
     REQUIRE(at == next || model.may_drop || faults[CONVERTER_INPUT_LOSS] ||
-            faults[CONVERTER_INPUT_OVERFLOW]);
+            faults[CONVERTER_INPUT_OVERFLOW] || converter.line.view.strays);
     model.found = (size_t)(at - stream) + len;
 }
 
 static void check_inputs(const uint8_t *inputs, size_t len, nanos asked_at)
 {
-    const uint8_t *head = inputs + (converter.bus.cfg[0] == 0x13 ? 2 : 1);
+    const uint8_t *head = inputs + (converter.bus.cfg[0] == 0x12 ? 1 : 2);
 
     REQUIRE(len == slave->status.lengths.inputs && inputs[0] <= 2);
     if (converter.bus.view.delivered == model.delivered) {
@@ -98,7 +99,13 @@ static void exchange(const uint8_t *outputs)
 
     if (status->state != DP_DATA_EXCH)
         return;
-    if (!status->clear)
+
+    /* Outputs that follow zeros end a Clear. */
+    bool zeros = all_zero(outputs, status->lengths.outputs);
+
+    model.clear = model.clear && (zeros || !model.zeros_in_clear);
+    model.zeros_in_clear = model.clear && (zeros || model.zeros_in_clear);
+    if (!model.clear)
         note_outputs(outputs);
     REQUIRE(bench_ask(ADDRESS, NO_SAP, outputs, status->lengths.outputs));
     check_inputs(bench.reply.data, bench.reply.len, asked_at);
@@ -160,7 +167,9 @@ static void scan(struct tape *tape)
 
 static void stop_or_run(struct tape *tape)
 {
-    bench_global_control(take_byte(tape) & DP_CLEAR_DATA);
+    model.clear = take_byte(tape) & DP_CLEAR_DATA;
+    model.zeros_in_clear &= model.clear;
+    bench_global_control(model.clear ? DP_CLEAR_DATA : 0);
 }
 
 static void device_sends(struct tape *tape)
@@ -174,8 +183,8 @@ static void device_sends(struct tape *tape)
     for (unsigned times = floods ? 450 : 1; times > 0 && bench.turn.port_open; times--) {
         if (model.streamed + len > MAX_STREAM)
             return;
-        memcpy(stream + model.streamed, bytes, len);
-        model.streamed += len;
+        for (size_t i = 0; i < len; i++)
+            stream[model.streamed++] = bytes[i] & low_bits(bench.turn.format.data_bits);
         bench_field_receive(bytes, len, damaged_at);
     }
 }
@@ -205,17 +214,19 @@ static void start(struct tape *tape)
 {
     const struct converter_conf conf = {
         .local = take_below(tape, 2),
-        .settings = {{9600, 8, PARITY_NONE}, CONVERTER_END_CRLF, .time_unit_ms = 1},
+        .settings = {{9600, 8, .parity = PARITY_NONE}, CONVERTER_END_CRLF, .time_unit_ms = 1},
         .hold = MS(take_below(tape, 8)),
         .least_gap = MS(take_below(tape, 4)),
         .stored_timeout = take_byte(tape),
+        .frame = {take_below(tape, 3) == 1, take_below(tape, 3) == 1, take_below(tape, 4),
+                  take_below(tape, 4), take_below(tape, 3)},
     };
 
     bench_start(187500, false);
     memset(&model, 0, sizeof(model));
-    /* All but the queues' megabyte. */
+    /* All but the queues' megabytes. */
     memset(&converter, 0, offsetof(struct converter, to_line));
-    memset(&converter.orders, 0, sizeof(converter) - offsetof(struct converter, orders));
+    memset(&converter.newest, 0, sizeof(converter) - offsetof(struct converter, newest));
     converter_init(&converter, &conf, bench_reporter(), &bench.doorbell, bench_reporter());
     slave = bench_add(&(struct dp_slave_conf){.address = ADDRESS, .ident = CONVERTER_IDENT},
                       (struct dp_app){&converter_app_ops, &converter});

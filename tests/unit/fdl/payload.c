@@ -171,3 +171,26 @@ Test(fdl_payload, nor_one_that_a_break_has_robbed_of_its_header, .init = vbus_ex
     vbus.port.batch = 62;
     expect_ignored(&rest, "a break", 0);
 }
+
+/* There, a shorter pause already counts if a retry follows it. The carrier has its request twice.
+ */
+Test(fdl_payload, nor_one_at_the_standards_slot_time)
+{
+    for (size_t i = 0; i < (size_t)VPORT_FTDI * 3 * 16; i++) {
+        static const unsigned bauds[] = {93750, 187500, 1500000};
+        struct vbytes carrier = vbytes("00*7 00*%zu %s %s", i % 16, hidden[i % 2], hidden[i % 2]);
+
+        vbus_start_behind(&vport_models[i / 48], bauds[i / 16 % 3]);
+        for (int poll = 0; poll < 8; poll++) {
+            struct vbytes token = vbytes("DC 02 02");
+
+            vbus_send("(09 02 49)");
+            vbus_put_after(fdl_rate_of(vbus.baud)->slot, &token);
+        }
+        vbus_put_after(37, &carrier);
+        vbus_await("");
+        DEMAND(vbus.bus.link.slot.bits > 0, "%s: the slot time was not measured", vbus.setting);
+        DEMAND(STATION->driven && STATION->outputs.at[0] == 0xA1, "%s: at %zu", vbus.setting,
+               i % 16);
+    }
+}

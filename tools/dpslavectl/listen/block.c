@@ -7,7 +7,6 @@
 #include "iomodules/rack/profile.h"
 
 enum {
-    EMPTY_SLOT = 0x00,
     NAMES_PER_LINE = 6
 };
 
@@ -37,7 +36,8 @@ static bool has_identifiers(const struct model *model, struct run run)
     uint8_t own[MODULE_MAX_CFG];
 
     for (int variant = 0; variant <= (model_variant(model) != NULL); variant++)
-        if (module_cfg(model, variant, own) == run.len && memcmp(own, run.at, run.len) == 0)
+        if (module_cfg(model, variant, CFG_MANUAL, own) == run.len &&
+            memcmp(own, run.at, run.len) == 0)
             return true;
     return false;
 }
@@ -78,6 +78,10 @@ static void write_slot(struct run run, unsigned number, bool last, struct text *
 {
     const struct model *model = next_model(builtin_models, run);
 
+    if (run.len == 1 && run.at[0] == DP_EMPTY_SLOT) {
+        text_add(block, "      { module = \"empty\"; },\n");
+        return;
+    }
     name_candidates(run, block);
     text_add(block, "      { module = \"%s\"; address = %u;", model ? model->name : "?", number);
     if (model && model_has(model, IN_UNIT))
@@ -91,7 +95,7 @@ static void write_slots(const struct census_bytes *identifiers, struct text *blo
 {
     struct run rest = {identifiers->at, identifiers->len};
 
-    while (rest.len > 0 && rest.at[rest.len - 1] == EMPTY_SLOT)
+    while (rest.len > 0 && rest.at[rest.len - 1] == DP_EMPTY_SLOT)
         rest.len--;
     text_add(block, "    slots = (\n");
     if (identifiers->len == 0)

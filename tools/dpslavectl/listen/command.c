@@ -80,7 +80,8 @@ static bool start_link(struct listener *listener, unsigned wanted)
     if (device.cut)
         errx(EX_USAGE, "keep the device's path under %d characters", PORT_PATH_SIZE);
     bus.port.listen_only = true;
-    bus.port.format = (struct line_format){fixed ? bus.baud : fdl_rates[0].baud, 8, PARITY_EVEN};
+    bus.port.format =
+        (struct line_format){fixed ? bus.baud : fdl_rates[0].baud, 8, .parity = PARITY_EVEN};
     if (!open_port(listener, &bus))
         return false;
 
@@ -157,7 +158,8 @@ static bool follow_rate(struct listener *listener)
     if (rate == listener->port_rate)
         return true;
     listener->port_rate = rate;
-    return port_set_format(listener->port, &(struct line_format){rate->baud, 8, PARITY_EVEN});
+    return port_set_format(listener->port,
+                           &(struct line_format){rate->baud, 8, .parity = PARITY_EVEN});
 }
 
 /* A bus that stops before the end still has had its rate and its slot time. */
