@@ -369,6 +369,13 @@ static bool must_await_outcome(const struct fdl_fit *fit, const struct fdl_prosp
            fit->gauge.arrival.read.at < fit->sent_at[allowance - 1] + fit->gauge.timing->response;
 }
 
+/* Whether the replies were late for a real master, and no timer or passing trouble explains it. */
+static bool is_slow_by_itself(const struct fdl_fit *fit, const struct fdl_prospect *prospect)
+{
+    return fit->gauge.has_tokens && prospect->slot.settled && !fit->gauge.arrival.tick &&
+           !fdl_restraint_trusts(&fit->restraint, prospect);
+}
+
 static void refuse(struct fdl_fit *fit)
 {
     fit->refused_at = fit->gauge.arrival.read.at;
@@ -391,7 +398,7 @@ bool fdl_fit_admits(struct fdl_fit *fit, const struct fdl_frame *request)
     if (!fdl_restraint_forbids(&fit->restraint, &prospect, fit->gauge.arrival.read.at))
         return is_heard(fit) || !(must_await_outcome(fit, &prospect) ||
                                   (!prospect.slot.bits && must_measure_first(fit, request)));
-    fit->hurries |= !fdl_restraint_trusts(&fit->restraint, &prospect) && !fit->gauge.arrival.tick;
+    fit->hurries |= is_slow_by_itself(fit, &prospect);
     refuse(fit);
     return false;
 }

@@ -12,6 +12,8 @@
 /* A master that has been silent for this long no longer sets the slot time. */
 #define MASTER_MEMORY MS(5000)
 #define RENEW_SLOT_EVERY MS(1000)
+/* After so long a silence, the PLC or the cable may be another. */
+#define NEW_BUS_AFTER MS(60000)
 
 enum {
     USB_BATCH = 64,     /* the most characters that a port without DMA collects */
@@ -183,6 +185,8 @@ void fdl_link_receive(struct fdl_link *link, struct line_input input, nanos now)
 {
     bool paced = !link->timing.paced && shows_pacing(link, input.len, now);
 
+    if (now - link->traffic.byte_at > NEW_BUS_AFTER)
+        start_fit(link);
     link->paced = link->paced || paced;
     link->overslept = later(now - link->look_by, 0);
     fdl_fit_begin_read(&link->fit, input, now, link->overslept <= PROMPT, paced);

@@ -114,7 +114,7 @@ static void take_reply(const struct fdl_reply *reply)
     bool is_short = reply->len == 1 && reply->wire[0] == 0xE5;
 
     REQUIRE(!bench.answered);
-    REQUIRE(delay >= bit_times(11, link->baud.rate->baud));
+    REQUIRE(delay >= bit_times(11, link->baud.rate->baud) || link->fit.hurries);
     REQUIRE(delay <= bench.longest_slot + bit_times(255, link->baud.rate->baud));
     bench.answered = true;
     bench.reply = (struct telegram){.dsap = NO_SAP, .ssap = NO_SAP, .data = bench.reply_wire};

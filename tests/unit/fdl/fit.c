@@ -321,3 +321,18 @@ Test(fdl_fit, no_reply_comes_before_min_tsdr_whatever_the_port_does_with_the_req
         }
     }
 }
+
+Test(fdl_fit, after_a_minute_of_silence_the_port_gets_a_new_chance)
+{
+    start_on(VPORT_PL011, 187500);
+    vring.port.latency = US(600);
+    vring_run_for(MS(5000));
+    vring.port.latency = US(100);
+    vring_run_for(MS(5000));
+    cr_assert(vring.answers == 0 && is_refusing());
+    vring.idles = MS(61000);
+    vring_run(1);
+    vring.idles = 0;
+    vring_run(10);
+    expect_exchange();
+}

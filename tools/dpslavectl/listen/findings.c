@@ -98,11 +98,11 @@ static void add_stations(json_t *object, const struct census *census)
 {
     json_t *stations = json_array(), *absent = json_array();
 
-    for (uint8_t address = 0; address < FDL_BROADCAST; address++) {
+    for (unsigned address = 0; address < FDL_BROADCAST; address++) {
         const struct census_station *station = &census->stations[address];
 
         if (station->is_master || station->answers)
-            json_array_append_new(stations, station_to_json(address, station));
+            json_array_append_new(stations, station_to_json((uint8_t)address, station));
         else if (station->unanswered > 0)
             json_array_append_new(absent, json_integer(address));
     }
