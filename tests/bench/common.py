@@ -31,6 +31,7 @@ SMALL_RACK = ["i-87055", "i-87017", "i-87024"]
 
 # Lock_Req, a watchdog of 650 s that outlasts the baseline's turns, and the rack's ident.
 SET_PRM = "88 FF FF 0B D950 00 000000"
+OPERATE = telegram(127, 1, 0x46, b"\x00\x00", 58, 62)
 
 
 @dataclass
@@ -104,6 +105,8 @@ class Gateway:
         self.daemon = rig.daemon(wrapper=wrapper)
         for address, models in self.racks.items():
             self.bus.start_up(address, SET_PRM, [MODELS[model][0] for model in models])
+        # Without an Operate, a rack with local parameters takes zeros for a stopped PLC's.
+        self.bus.write(OPERATE)
         for address in self.racks:
             # No fault and no Stat_Diag: only WD_On and the bit that is always set.
             wait_for(lambda address=address: self.bus.diag(address)[:2].hex(), "000c", limit=60)
