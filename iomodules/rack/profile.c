@@ -10,7 +10,7 @@ enum {
     IO_FAMILY = 3,
     /* Module references. A model has twice its code, and one more for its second variant. */
     EMPTY_REFERENCE = 1,
-    CONSISTENT_REFERENCES = 512
+    SINGLE_REFERENCES = 512
 };
 
 const struct rack_profile rack_profile_table[] = {
@@ -161,12 +161,15 @@ static void add_variant(struct gsd *gsd, const struct rack_profile *profile,
     text_add(&text, "%s%s", model->name, extended ? model_variant(model) : "");
     gsd_module(gsd, name, model->info, reference, cfg,
                module_cfg(model, extended, rack_cfg_form(profile), cfg), block);
-    /* The manuals' identifiers let such a value tear, so the module is offered both ways. */
-    if (rack_cfg_form(profile) == CFG_MANUAL && module_has_long_values(model, extended)) {
-        text_add(&text, " consistent");
-        gsd_module(gsd, name, model->info, CONSISTENT_REFERENCES + reference, cfg,
-                   module_cfg(model, extended, CFG_SINGLE, cfg), block);
-    }
+    if (rack_cfg_form(profile) == CFG_SINGLE || (!extended && !model_counts(model)))
+        return;
+
+    /* The manuals' identifiers let a long value tear, and take several slots in STEP 7. */
+    text = TEXT_IN(name);
+    text_add(&text, module_has_long_values(model, extended) ? "%s%s consistent" : "%s (1 slot)%s",
+             model->name, extended ? model_variant(model) : "");
+    gsd_module(gsd, name, model->info, SINGLE_REFERENCES + reference, cfg,
+               module_cfg(model, extended, CFG_SINGLE, cfg), block);
 }
 
 static void add_module(struct gsd *gsd, const struct rack_profile *profile,

@@ -44,6 +44,13 @@ Test(rack_slots, values_longer_than_a_word_are_consistent_in_every_profile)
         }
 }
 
+Test(rack_slots, a_vendor_profile_offers_each_variant_with_one_identifier_too)
+{
+    vrack_start(.profile = "profi-8255",
+                SLOTS("i-87055 (1 slot) w/ counter", "i-87018 (1 slot) w/ CJC"));
+    expect_bytes(project_cfg(), "C0 81 90  C0 81 48");
+}
+
 /* The bytes are those that the GSD of version 1.0.0 gives with its defaults. */
 Test(rack_slots, a_released_project_exchanges_the_same_bytes)
 {
