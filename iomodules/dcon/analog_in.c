@@ -183,6 +183,11 @@ static const struct dcon_step configure_steps[] = {
     {DCON_AI_STORE_MASK, ONCE, NEEDED, enable_all, NULL},
     DCON_END,
 };
+static const struct dcon_step upkeep_steps[] = {
+    {DCON_READ_CONFIG, ONCE, NEEDED, dcon_may_be_spare, dcon_take_config},
+    {DCON_AI_READ_TYPE, EACH_INPUT, NEEDED, dcon_may_be_spare, take_type},
+    DCON_END,
+};
 static const struct dcon_step poll_steps[] = {
     {DCON_AI_READ, ONCE, NEEDED, NULL, dcon_take_readings},
     {DCON_READ_WIRES, ONCE, OPTIONAL, NULL, take_wires},
@@ -194,6 +199,7 @@ const struct dcon_family dcon_analog_in = {
     .learn = learn_steps,
     .configure = configure_steps,
     .settling_time = MS(1000), /* for all channels to be sampled in a new range */
+    .upkeep = upkeep_steps,
     .poll = poll_steps,
     .poll_traffic = poll_traffic,
     .control = ask_offset,

@@ -182,6 +182,7 @@ static const struct dcon_step configure_steps[] = {
 };
 static const struct dcon_step upkeep_steps[] = {
     {DCON_READ_WIRES, ONCE, OPTIONAL, NULL, dcon_take_wires},
+    {DCON_READ_CONFIG, ONCE, NEEDED, dcon_may_be_spare, dcon_take_config},
     DCON_END,
 };
 

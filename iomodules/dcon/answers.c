@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "iomodules/dcon/answers.h"
 
+#include <string.h>
+
 #define RETRY_GAP MS(150) /* after the quick tries, to outlast a burst of noise */
 /* A full rack that is missing at the start would take longer than a PLC should have to wait. */
 #define LONGEST_UNKNOWN MS(3000)
@@ -191,6 +193,8 @@ static bool take_poll(const struct dcon_errand *errand, const struct dcon_answer
 static bool take_check(struct dcon_module *module, const struct dcon_request *request,
                        const char *data, nanos now)
 {
+    struct module_settings found = module->setup.found;
+
     if (!dcon_checks_take(&module->checks, &module->device, request, data, now))
         return false;
     if (!data)
@@ -198,6 +202,10 @@ static bool take_check(struct dcon_module *module, const struct dcon_request *re
     if ((request->command == DCON_READ_RESET && *data == '1') ||
         differs(&module->device, PARAM_DIRECTION, 0))
         dcon_module_powered_up(module, now);
+    else if (memcmp(&found, &module->setup.found, sizeof(found)) != 0 ||
+             (request->command == DCON_READ_WATCHDOG &&
+              !dcon_guard_is_as_left(&module->setup.guard, data)))
+        dcon_module_changed(module, now);
     else if (request->command == DCON_READ_RESET)
         module->checks.powered_at = now;
     else if (request->command == DCON_READ_STATUS && dcon_shows_trip(data))

@@ -6,6 +6,7 @@
 enum step {
     POWER,
     TRIP,
+    WATCHDOG, /* from here on, each follows at once */
     UPKEEP,
     STEPS
 };
@@ -51,6 +52,10 @@ static bool ask_step(struct dcon_checks *checks, const struct dcon_device *devic
     if (checks->step == TRIP)
         return model_guards_itself(device->target.model) &&
                dcon_device_request(request, device, DCON_READ_STATUS, 0, NEEDED);
+    if (checks->step == WATCHDOG)
+        return model_guards_itself(device->target.model) && has_safe_values(device->settings) &&
+               dcon_device_request(request, device, DCON_READ_WATCHDOG, 0, NEEDED) &&
+               dcon_may_be_spare(device, request);
     return dcon_walk(device, family_of(device)->upkeep, &checks->cursor, request);
 }
 
@@ -75,7 +80,7 @@ bool dcon_checks_ask(struct dcon_checks *checks, const struct dcon_device *devic
     return ask_step(checks, device, request);
 }
 
-/* The upkeep follows at once, so that it does not make a round any longer. */
+/* What follows at once does not make a round any longer. */
 bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,
                       const struct dcon_request *request, const char *data, nanos now)
 {
@@ -94,7 +99,7 @@ bool dcon_checks_take(struct dcon_checks *checks, struct dcon_device *device,
     else if (!dcon_step_take(device, family_of(device)->upkeep, &checks->cursor, request, data))
         return false;
     if (checks->urgency == DCON_ROUTINE &&
-        (!find_step(checks, device, &next) || checks->step != UPKEEP))
+        (!find_step(checks, device, &next) || checks->step < WATCHDOG))
         checks->ready_at = now + gap_of(device->target.model);
     return true;
 }

@@ -90,6 +90,12 @@ bool dcon_step_take(struct dcon_device *device, const struct dcon_step *steps,
     return true;
 }
 
+bool dcon_may_be_spare(const struct dcon_device *device, struct dcon_request *request)
+{
+    (void)request;
+    return !dcon_tells_of_resets(device);
+}
+
 bool dcon_take_config(struct dcon_device *device, const struct dcon_request *request,
                       const char *data)
 {

@@ -172,6 +172,9 @@ static inline bool dcon_tells_of_resets(const struct dcon_device *device)
     return device->support[DCON_READ_RESET] == DCON_SUPPORTED;
 }
 
+/* For a step: only its settings can show that a module without DCON_READ_RESET was swapped. */
+bool dcon_may_be_spare(const struct dcon_device *device, struct dcon_request *request);
+
 static inline int32_t wanted_value(const struct dcon_device *device, enum param_id id,
                                    unsigned item)
 {

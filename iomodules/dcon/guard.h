@@ -85,6 +85,9 @@ bool dcon_guard_has_more(const struct dcon_guard *guard);
 /* After DCON_GUARD_ARM: whether a safe value is known only from having been stored. */
 bool dcon_guard_trusts_store(const struct dcon_guard *guard);
 
+/* DATA answers DCON_READ_WATCHDOG. Whether it is as the set-up has left it. */
+bool dcon_guard_is_as_left(const struct dcon_guard *guard, const char *data);
+
 /* DATA answers DCON_READ_STATUS. */
 bool dcon_shows_trip(const char *data);
 

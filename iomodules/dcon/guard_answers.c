@@ -68,6 +68,14 @@ static void take_watchdog(struct dcon_guard *guard, const char *data)
         guard->watchdog = setting >> 8 ? DCON_WATCHDOG_ON : DCON_WATCHDOG_OFF;
 }
 
+bool dcon_guard_is_as_left(const struct dcon_guard *guard, const char *data)
+{
+    struct dcon_guard seen = {.watchdog = guard->watchdog};
+
+    take_watchdog(&seen, data);
+    return seen.watchdog == guard->watchdog && seen.tenths == guard->tenths;
+}
+
 static bool is_far(const struct dcon_guard *guard, const struct dcon_request *request,
                    int32_t value)
 {

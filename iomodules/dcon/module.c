@@ -245,6 +245,14 @@ void dcon_module_powered_up(struct dcon_module *module, nanos now)
     restore(module, EVENT_MODULE_RESET, "has lost power or restarted", HOLD_TIME, now);
 }
 
+/* Another host may have done it, so it does not count as just powered up. */
+void dcon_module_changed(struct dcon_module *module, nanos now)
+{
+    dcon_setup_away(&module->setup);
+    restore(module, EVENT_MODULE_RESET, "has other settings than it was given, as a spare would",
+            HOLD_TIME, now);
+}
+
 /* A trip changes none of its settings, so its set-up starts with clearing that. */
 void dcon_module_tripped(struct dcon_module *module, nanos now)
 {

@@ -143,6 +143,7 @@ void dcon_module_unfed(struct dcon_module *module, nanos time, nanos now);
 
 /* It is reported and set up again. */
 void dcon_module_powered_up(struct dcon_module *module, nanos now);
+void dcon_module_changed(struct dcon_module *module, nanos now);
 void dcon_module_tripped(struct dcon_module *module, nanos now);
 
 /* Gives up for now on a module that is there, since REQUEST keeps ending in OUTCOME. */

@@ -391,3 +391,46 @@ Test(rack_swaps, a_fourth_spare_is_adopted_like_the_first)
         WITHIN(MS(10000), !vrack_has_fault());
     }
 }
+
+static void swap_for_its_like(const char *model)
+{
+    sim_replace(MODULE(1), model);
+    MODULE(1)->switches[SIM_RESET_STATUS] = false;
+}
+
+static void start_without_reset_status(const char *slot)
+{
+    vrack_build(.keys = LOCAL, SLOTS(slot));
+    MODULE(1)->switches[SIM_RESET_STATUS] = false;
+    vrack_connect();
+}
+
+Test(rack_swaps, a_spare_that_cannot_tell_of_its_power_up_still_gets_its_watchdog)
+{
+    static const char *const models[] = {"i-87064", "i-87055", "i-87024"};
+
+    for (size_t i = 0; i < COUNT(models); i++) {
+        vrack_about("%s", models[i]);
+        start_without_reset_status(models[i]);
+        swap_for_its_like(models[i]);
+        vrack_run(MS(6000));
+        cr_assert(MODULE(1)->eeprom.watchdog_on, "%s", models[i]);
+    }
+}
+
+Test(rack_swaps, and_its_range)
+{
+    static const char *const rows[][2] = {{"i-87017|range = 0x0B;", "i-87017"},
+                                          {"i-87019R|range = 0x0F;", "i-87019R"}};
+
+    for (size_t i = 0; i < COUNT(rows); i++) {
+        start_without_reset_status(rows[i][0]);
+
+        unsigned type = MODULE(1)->eeprom.types[7];
+
+        swap_for_its_like(rows[i][1]);
+        cr_assert_neq(MODULE(1)->eeprom.types[7], type);
+        vrack_run(MS(12000));
+        cr_assert_eq(MODULE(1)->eeprom.types[7], type, "%s", rows[i][1]);
+    }
+}
