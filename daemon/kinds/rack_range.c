@@ -26,7 +26,7 @@ static const struct choice units[] = {
 /* One spelling for each sign, and none for what adds nothing. The first that fits counts. */
 static const char *const respellings[][2] = {
     {"\u00B1", "*"}, {"+/-", "*"},         {"+-", "*"},     {"-/+", "*"},    {"+/\u2212", "*"},
-    {"...", "~"},    {"..", "~"},          {"\u2026", "~"}, {"to", "~"},     {"\uFF5E", "~"},
+    {"...", "|"},    {"..", "|"},          {"\u2026", "|"}, {"to", "|"},     {"\uFF5E", "|"},
     {"\u2212", "-"}, {"\u2013", "-"},      {"\u2014", "-"}, {"\u2103", "c"}, {"\u00B0", ""},
     {"\u00BA", ""},  {"degrees", ""},      {"deg", ""},     {"volts", "v"},  {"volt", "v"},
     {"vdc", "v"},    {"thermocouple", ""}, {"type", ""},    {"typ", ""},     {"rtd", ""},
@@ -95,7 +95,7 @@ static bool read_ends(const char *plain, struct ends *ends)
         ends->least = -ends->most;
         return !*plain;
     }
-    if (!*plain || !strchr("~-/", *plain++))
+    if (!*plain || !strchr("|~-/", *plain++))
         return false;
     return take_end(&plain, &ends->most, &ends->quantity) && !*plain;
 }
@@ -219,7 +219,7 @@ static bool is_named(const struct range *range, const char *plain)
     if (names_sensor(plain, strlen(plain), range))
         return true;
     for (size_t len = 0; plain[len]; len++) {
-        if ((len > 0 && (strchr("+-*.~", plain[len - 1]) || !names_sensor(plain, len, range))) ||
+        if ((len > 0 && (strchr("+-*.|~", plain[len - 1]) || !names_sensor(plain, len, range))) ||
             !read_ends(plain + len, &ends))
             continue;
         ends.quantity = len > 0 && ends.quantity == NO_UNIT ? CELSIUS : ends.quantity;
