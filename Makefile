@@ -19,9 +19,15 @@ WIDE_TYPES := -D_FILE_OFFSET_BITS=64 -D_TIME_BITS=64
 OWN_CPPFLAGS := -I. -D_GNU_SOURCE $(WIDE_TYPES) \
 	-DVERSION='"$(VERSION)"' -DSYSCONFDIR='"$(SYSCONFDIR)"' \
 	$(shell $(PKG_CONFIG) --silence-errors --cflags $(PACKAGES))
-OWN_CFLAGS = -std=c11 -pthread $(WARNINGS) $(if $(WERROR),-Werror)
+# With GCC the daemon is optimized across files, which saves a fifth of the bus thread's work.
+# The other programs link faster without. `make LTO=` turns it off.
+ifeq ($(origin LTO),undefined)
+LTO := $(if $(findstring Free Software,$(shell $(CC) --version)),-flto=auto -ffat-lto-objects)
+endif
+LINK_LTO = $(if $(LTO),-fno-lto)
+OWN_CFLAGS = -std=c11 -pthread $(LTO) $(WARNINGS) $(if $(WERROR),-Werror)
 LIBS = -Wl,--as-needed $(shell $(PKG_CONFIG) --libs $(PACKAGES)) -lm
-LINK = $(CC) -pthread $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS) $(LDLIBS)
+LINK = $(CC) -pthread $(LINK_LTO) $(CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS) $(LDLIBS)
 
 sources = $(sort $(filter-out %/main.c,$(wildcard $(addsuffix /*.c,$(1)))))
 objects = $(patsubst %.c,$(BUILD)/obj/%.o,$(1))
@@ -57,6 +63,7 @@ $(BUILD)/%.a:
 	@mkdir -p $(@D) && rm -f $@
 	$(AR) rcs $@ $^
 
+$(BUILD)/dpslaved: LINK_LTO = $(LTO)
 $(BUILD)/dpslaved: $(call objects,daemon/main.c) $(ARCHIVES)
 	$(LINK)
 $(BUILD)/dpslavectl: $(call objects,tools/dpslavectl/main.c) $(BUILD)/libctl.a $(ARCHIVES)

@@ -38,12 +38,9 @@ static nanos leeway(const struct fdl_link *link, unsigned min_tsdr)
     return later(link->budget.reply - bits(link, min_tsdr), 0) / 2;
 }
 
-static void tap(struct fdl_link *link, enum fdl_tap_kind kind, const uint8_t *wire, size_t len,
-                nanos now)
+static void put_on_tap(struct fdl_link *link, enum fdl_tap_kind kind, const uint8_t *wire,
+                       size_t len, nanos now)
 {
-    if (!link->tap || !atomic_load_explicit(&link->tap->on, memory_order_relaxed))
-        return;
-
     struct fdl_tapped *item = queue_draft(&link->tap->queue);
 
     if (!item) {
@@ -56,6 +53,13 @@ static void tap(struct fdl_link *link, enum fdl_tap_kind kind, const uint8_t *wi
     if (len > 0)
         memcpy(item->wire, wire, len);
     queue_push(&link->tap->queue);
+}
+
+static inline void tap(struct fdl_link *link, enum fdl_tap_kind kind, const uint8_t *wire,
+                       size_t len, nanos now)
+{
+    if (link->tap && atomic_load_explicit(&link->tap->on, memory_order_relaxed))
+        put_on_tap(link, kind, wire, len, now);
 }
 
 static void set_budget(struct fdl_link *link)

@@ -4,12 +4,12 @@
 BENCH_PROGRAMS := $(BUILD)/bench-caller $(BUILD)/bench-responder $(BUILD)/bench-ports
 
 $(BUILD)/bench-%: $(BUILD)/obj/tests/bench/%.o
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+	$(CC) $(LINK_LTO) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 # The unit tests' objects are not optimised, so the virtual bus is compiled once more.
 $(BUILD)/bench-ports: tests/bench/ports.c $(wildcard tests/unit/dp/vring.? tests/unit/dp/vport.?) \
 		$(ARCHIVES)
-	$(CC) $(OWN_CPPFLAGS) $(CPPFLAGS) -std=c11 -pthread $(CFLAGS) $(LDFLAGS) -o $@ \
+	$(CC) $(OWN_CPPFLAGS) $(CPPFLAGS) -std=c11 -pthread $(LINK_LTO) $(CFLAGS) $(LDFLAGS) -o $@ \
 		$(filter-out %.h,$^) $(LIBS) $(LDLIBS)
 
 .SECONDARY: $(call objects,$(wildcard tests/bench/*.c))

@@ -16,7 +16,7 @@ coverage: $(COVERAGE)/unit-tests ## measure the unit tests' coverage of fdl, dp 
 	done; test -z "$$failed"
 
 coverage-library:
-	$(MAKE) BUILD=$(COVERAGE) CFLAGS='-O0 --coverage -fprofile-update=atomic' \
+	$(MAKE) BUILD=$(COVERAGE) LTO= CFLAGS='-O0 --coverage -fprofile-update=atomic' \
 		$(COVERAGE)/libcore.a
 
 $(COVERAGE)/unit-tests: $(filter-out %/libcore.a,$(UNIT_PARTS)) coverage-library

@@ -2,7 +2,7 @@
 # The page that is written from the module table.
 
 $(BUILD)/module-reference: $(call objects,tools/module-reference/main.c) $(BUILD)/libcore.a
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+	$(CC) $(LINK_LTO) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 .PHONY: docs check-docs
 docs: $(BUILD)/module-reference ## write docs/modules.md from the module table

@@ -5,6 +5,6 @@
 examples: $(BUILD)/example-host ## build the example host for the pne-422 profile
 
 $(BUILD)/example-host: $(call objects,examples/host.c)
-	$(CC) $(CFLAGS) $(LDFLAGS) -o $@ $^
+	$(CC) $(LINK_LTO) $(CFLAGS) $(LDFLAGS) -o $@ $^
 
 end-to-end-programs: $(BUILD)/example-host

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 # The same tests on instrumented builds, in $(BUILD)/asan and $(BUILD)/tsan.
 
-ASAN := BUILD=$(BUILD)/asan \
+ASAN := BUILD=$(BUILD)/asan LTO= \
 	CFLAGS='-O1 -g -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer'
-TSAN := BUILD=$(BUILD)/tsan CFLAGS='-O1 -g -fsanitize=thread'
+TSAN := BUILD=$(BUILD)/tsan LTO= CFLAGS='-O1 -g -fsanitize=thread'
 
 # Makes $(2), and fails on a report from any process, even one whose end no test looks at.
 define make_sanitized

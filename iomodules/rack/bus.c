@@ -83,7 +83,8 @@ static void post_outputs(struct rack *rack)
 {
     struct rack_outputs *draft = mailbox_draft(&rack->outputs_box);
 
-    *draft = rack->bus.outputs;
+    memcpy(draft, &rack->bus.outputs,
+           offsetof(struct rack_outputs, bytes) + rack->bus.setup.layout.outputs);
     mailbox_post(&rack->outputs_box);
     rack->bus.doorbell->rung = true;
 }

@@ -23,7 +23,7 @@ def profile(exchanges, changing):
         gateway.daemon.stop()
         texts = [path.read_text() for path in rig.dir.glob("prof-*")]
     assert any(map(ALLOCATION.search, texts)), "not even those of the start were seen"
-    (text,) = (text for text in texts if "fn=fdl_link_receive\n" in text)
+    (text,) = (text for text in texts if "fn=bus_thread_run\n" in text)
     instructions = int(re.search(r"^totals: (\d+)", text, re.M)[1])
     return instructions, sum(map(int, ALLOCATION.findall(text)))
 
