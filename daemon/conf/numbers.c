@@ -166,10 +166,12 @@ static bool take_part(const char **at, double *time)
     if (!take_digits(at, 10, &whole))
         return false;
 
-    double count = (double)whole, step = 0.1;
+    double count = (double)whole, step = 1;
 
-    for (*at += **at == '.'; isdigit((unsigned char)**at); step /= 10)
-        count += step * (*(*at)++ - '0');
+    for (*at += **at == '.'; isdigit((unsigned char)**at); ++*at) {
+        step /= 10;
+        count += step * (**at - '0');
+    }
     for (size_t i = 0; i < COUNT(units); i++) {
         if (strncasecmp(*at, units[i].name, strlen(units[i].name)) != 0)
             continue;

@@ -56,7 +56,7 @@ static bool respell(const char *words, char plain[WORDS_SIZE])
 /* With a decimal point or comma, and perhaps a unit. 1,000 could be one or a thousand. */
 static bool take_end(const char **at, double *value, int *quantity)
 {
-    double sign = **at == '-' ? -1 : 1, step = 0.1;
+    double sign = **at == '-' ? -1 : 1, step = 1;
 
     *at += **at == '-' || **at == '+';
     if (!isdigit((unsigned char)(*at)[**at == '.']))
@@ -66,8 +66,10 @@ static bool take_end(const char **at, double *value, int *quantity)
     if (**at == ',' && strspn(*at + 1, "0123456789") == 3)
         return false;
     if ((**at == '.' || **at == ',') && isdigit((unsigned char)(*at)[1]))
-        for (++*at; isdigit((unsigned char)**at); step /= 10)
-            *value += step * (*(*at)++ - '0');
+        for (++*at; isdigit((unsigned char)**at); ++*at) {
+            step /= 10;
+            *value += step * (**at - '0');
+        }
     *value *= sign;
     for (const struct choice *unit = units; unit->name; unit++) {
         if (strncmp(*at, unit->name, strlen(unit->name)) != 0)

@@ -202,7 +202,7 @@ static bool take_check(struct dcon_module *module, const struct dcon_request *re
     if ((request->command == DCON_READ_RESET && *data == '1') ||
         differs(&module->device, PARAM_DIRECTION, 0))
         dcon_module_powered_up(module, now);
-    else if (memcmp(&found, &module->setup.found, sizeof(found)) != 0 ||
+    else if (memcmp(found.values, module->setup.found.values, sizeof(found.values)) != 0 ||
              (request->command == DCON_READ_WATCHDOG &&
               !dcon_guard_is_as_left(&module->setup.guard, data)))
         dcon_module_changed(module, now);

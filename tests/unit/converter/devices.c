@@ -129,7 +129,7 @@ Test(converter_devices, a_port_that_opens_amid_a_message_never_gives_its_rest)
 
 Test(converter_devices, nor_does_it_where_only_silence_or_a_length_ends_messages)
 {
-    for (uint8_t options = 0; options <= CV_FIXED; options++) {
+    for (int options = 0; options <= CV_FIXED; options++) {
         connect(8, 0, options);
         cv_write(BYTES(0, 0, 0, 0, 0, 6));
         reopen();
@@ -148,7 +148,7 @@ Test(converter_devices, nor_do_first_or_new_parameters_that_come_amid_a_message)
     cv_chk_cfg(BYTES(0x13, 0x25, 0x5F));
     cv.output_len = 6;
     cv_write(BYTES(0));
-    for (uint8_t options = 0; options <= CV_10_MS; options += CV_10_MS) {
+    for (int options = 0; options <= CV_10_MS; options += CV_10_MS) {
         send_text("012");
         cv_set_prm((struct cv_parameters){CV_9600, 0, 1, CV_CRLF, options});
         cv_wait(MS(1));
