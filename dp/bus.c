@@ -8,7 +8,6 @@
 /* For class 2 time-outs and new identities, which a request for the station also looks at. */
 #define HOUSEKEEPING MS(100)
 #define NOTABLE_PAUSE MS(100)
-#define REFUSAL_MEMORY MS(500)
 
 void dp_bus_init(struct dp_bus *bus, const struct fdl_timing *timing, struct events *events,
                  struct fdl_tap *tap, struct dp_jobs *jobs)
@@ -152,14 +151,16 @@ static void serve_sdn(struct dp_bus *bus, const struct fdl_frame *request, nanos
 
 /* Its calls for a diagnosis would keep the watchdog running, and with that the last outputs. */
 static void follow_master_that_gave_up(const struct dp_bus *bus, struct dp_slave *slave,
-                                       const struct fdl_frame *request, nanos now)
+                                       const struct fdl_frame *request, bool admitted, nanos now)
 {
     const struct fdl_fit *fit = &bus->link.fit;
 
-    if (request->dsap == DP_SAP_SLAVE_DIAG && request->sa == slave->status.owner &&
-        request->sa == fit->refused_master && fit->refused_at &&
-        now - fit->refused_at < REFUSAL_MEMORY)
+    if (request->dsap != DP_SAP_SLAVE_DIAG || request->sa != slave->status.owner)
+        return;
+    if (!admitted && request->sa == fit->refused_master && fit->refused_at == now)
         dp_slave_leave(slave, "the replies come too late for the master");
+    else if (fit->outage.stage == FDL_OUTAGE_GIVEN_UP && !(request->fc & FDL_FCV))
+        dp_slave_leave(slave, "the master does not hear the replies");
 }
 
 static void serve(struct dp_bus *bus, const struct fdl_frame *request, nanos now)
@@ -177,9 +178,13 @@ static void serve(struct dp_bus *bus, const struct fdl_frame *request, nanos now
     if (!slave)
         return;
     fdl_baud_confirm(&bus->link.baud, now);
-    follow_master_that_gave_up(bus, slave, request, now);
-    if (dp_twin_gets(slave, request, bus->link.traffic.withheld, now) ||
-        !fdl_link_admits(&bus->link, request))
+    if (dp_twin_gets(slave, request, bus->link.traffic.withheld, now))
+        return;
+
+    bool admitted = fdl_link_admits(&bus->link, request);
+
+    follow_master_that_gave_up(bus, slave, request, admitted, now);
+    if (!admitted)
         return;
 
     const struct fdl_reply *reply = fdl_is_srd(request)

@@ -21,10 +21,13 @@ struct fdl_advice fdl_advise(const struct fdl_fit *fit, const struct fdl_slot *s
     unsigned advised = fdl_advised_slot(gauge->timing, gauge->rate);
     struct fdl_advice advice = {
         .measured = shortest->bits,
-        .waits = slot->bits ? slot->bits : gauge->timing->slot_bits,
+        .waits = slot->bits,
         .needs =
             (unsigned)later(fdl_gauge_usual_tsdr(gauge), gauge->timing->usual ? 0 : slot->blur) +
             FDL_SLOT_MARGIN,
+        .assumed = shortest->bits && fdl_slots_differ(shortest->bits, gauge->timing->slot_bits)
+                       ? gauge->timing->slot_bits
+                       : 0,
         .hidden = !slot->bits && is_hidden(gauge),
         .late = fit->late,
         .refused_at = fit->refused_at,

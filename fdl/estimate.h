@@ -47,6 +47,12 @@ struct fdl_estimate {
 void fdl_estimate_add(struct fdl_estimate *estimate, const struct fdl_sample *sample,
                       unsigned tick_bits);
 
+/* By more than two measurements of one slot time would. */
+static inline bool fdl_slots_differ(unsigned a, unsigned b)
+{
+    return a > b + b / 4 || b > a + a / 4;
+}
+
 static inline bool fdl_slot_is_measured(const struct fdl_slot *slot)
 {
     return slot->settled && !slot->coarse;

@@ -259,6 +259,7 @@ void fdl_fit_damage(struct fdl_fit *fit)
     nanos earliest = read->at - bits(fit, read->len * (FDL_CHAR_BITS + FDL_TSYN));
 
     fdl_gauge_damage(&fit->gauge);
+    fit->outage.damaged = true;
     if (fit->aftermath.open && fit->aftermath.start != NEVER && judge(fit, true))
         return;
     if (earliest <= fit->aftermath.until)
@@ -335,6 +336,25 @@ static void note_unheard(struct fdl_fit *fit, uint8_t master, enum fdl_suspicion
     fit->unheard += is_heard(fit);
 }
 
+/* The last resort, for late replies that the figures have let pass. */
+static void follow_outage(struct fdl_fit *fit, uint8_t master, enum fdl_sequel sequel)
+{
+    unsigned strikes = fit->restraint.strikes;
+
+    fdl_outage_follow(&fit->outage, sequel);
+    if (fdl_outage_doubts_slot(&fit->outage) && strikes == 0)
+        fdl_meter_forget(&fit->gauge.meter, master);
+    if (!fdl_outage_is_harmful(&fit->outage) ||
+        !(fit->gauge.has_tokens || fdl_gauge_is_wire(&fit->gauge)))
+        return;
+
+    struct fdl_prospect prospect = fdl_gauge_prospect(&fit->gauge, master);
+
+    fit->outage.clashes--;
+    if (strikes < FDL_MOST_STRIKES || fit->restraint.struck_at < fit->aftermath.request_at)
+        strike(fit, &prospect, strikes < FDL_MOST_STRIKES ? FDL_MOST_STRIKES - strikes : 1);
+}
+
 /* A master turns the frame count bit over only when it has had a reply. */
 static void read_receipt(struct fdl_fit *fit, const struct fdl_frame *request)
 {
@@ -343,12 +363,22 @@ static void read_receipt(struct fdl_fit *fit, const struct fdl_frame *request)
     if (!receipt->awaited || receipt->master != request->sa || !(request->fc & (FDL_FCB | FDL_FCV)))
         return;
     receipt->awaited = false;
-    if (request->fc & FDL_FCV && (request->fc & FDL_FCB) != receipt->fcb)
+    if (request->fc & FDL_FCV && (request->fc & FDL_FCB) != receipt->fcb) {
+        bool at_first_try = fit->unheard == 0;
+
         note_heard(fit, receipt->suspicion);
-    else if (request->fc & FDL_FCV || request->dsap == FIRST_SERVICE)
+        if (at_first_try)
+            fit->outage = (struct fdl_outage){0};
+        else
+            follow_outage(fit, request->sa, FDL_SEQUEL_HEARD);
+    } else if (request->fc & FDL_FCV || request->dsap == FIRST_SERVICE) {
         note_unheard(fit, request->sa, receipt->suspicion);
-    else
-        fit->unheard = 0; /* a simple master that never counts, but has got further */
+        follow_outage(fit, request->sa,
+                      request->fc & FDL_FCV ? FDL_SEQUEL_RETRIED : FDL_SEQUEL_SOUGHT);
+    } else { /* a simple master that never counts, but has got further */
+        fit->unheard = 0;
+        fit->outage = (struct fdl_outage){0};
+    }
 }
 
 /* A request that goes unanswered brings the measurement that latent strikes are waiting for. */

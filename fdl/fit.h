@@ -10,6 +10,7 @@
 #define FDL_FIT_H
 
 #include "base/line.h"
+#include "fdl/outage.h"
 #include "fdl/restraint.h"
 
 /* What our last reply to each station is waiting to learn from that station's next request. */
@@ -41,6 +42,7 @@ struct fdl_fit {
     struct fdl_gauge gauge;
     struct fdl_restraint restraint;
     struct fdl_aftermath aftermath;
+    struct fdl_outage outage;
     struct fdl_receipt receipts[FDL_BROADCAST + 1];
 
     uint8_t station, master, fc;  /* of the request that is being answered */

@@ -1,6 +1,8 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "fdl/gauge.h"
 
+#define LEAST_TURN US(120) /* for Linux to take a request in and put a reply out */
+
 enum {
     PACING_MEMORY = 32 /* frames */
 };
@@ -75,6 +77,10 @@ struct fdl_prospect fdl_gauge_prospect(const struct fdl_gauge *gauge, uint8_t ma
 
     prospect.tight =
         waits && (timing->usual || gauge->arrival.tick) && waits < fdl_gauge_usual_tsdr(gauge);
+    prospect.slow =
+        prospect.tight || (waits && fdl_arrival_bits(&gauge->arrival, waits) <
+                                        gauge->arrival.hold + LEAST_TURN +
+                                            fdl_arrival_bits(&gauge->arrival, FDL_MIN_TSDR));
     prospect.chancy = prospect.tight && gauge->arrival.tick;
     prospect.ample = is_ample(gauge, &prospect.slot);
     prospect.may_collide = timing->paced || (prospect.slot.bits && !prospect.ample &&

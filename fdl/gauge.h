@@ -18,6 +18,7 @@ struct fdl_prospect {
     uint8_t master;
     struct fdl_slot slot;
     bool tight;       /* the port's usual delay is beyond the slot time */
+    bool slow;        /* tight, or its reads show that it holds bytes back for too long */
     bool chancy;      /* tight because of a timer, which lets some replies through by luck */
     bool ample;       /* even its worst delay is within the slot time */
     bool may_collide; /* the port is real, or the pty's master times out like a real one */

@@ -111,11 +111,25 @@ void fdl_link_close(struct fdl_link *link)
     link->reported_baud = 0;
 }
 
+static struct fdl_tally tally_of(const struct fdl_link *link)
+{
+    const struct fdl_traffic *traffic = &link->traffic;
+
+    return (struct fdl_tally){(int64_t)(traffic->requests - traffic->refused),
+                              (int64_t)(traffic->withheld - traffic->refused + link->fit.late)};
+}
+
 struct fdl_advice fdl_link_advice(const struct fdl_link *link)
 {
     if (!link->baud.rate || link->baud.searching)
         return (struct fdl_advice){0};
-    return fdl_advise(&link->fit, &link->slot);
+
+    struct fdl_advice advice = fdl_advise(&link->fit, &link->slot);
+
+    advice.tally = tally_of(link);
+    advice.tally.requests -= link->tally_at_raise.requests;
+    advice.tally.missed = later(advice.tally.missed - link->tally_at_raise.missed, 0);
+    return advice;
 }
 
 /* It waits for the figure, which the requests that now go unanswered soon bring. */
@@ -342,11 +356,6 @@ static bool has_bytes(const struct fdl_link *link, const struct line_input *inpu
     return input->len > 0 || fdl_receiver_held(&link->receiver).len > 0;
 }
 
-static bool differs_much(unsigned a, unsigned b)
-{
-    return a > b + b / 4 || b > a + a / 4;
-}
-
 static void renew_slot(struct fdl_link *link)
 {
     struct fdl_slot *slot = &link->slot;
@@ -359,8 +368,10 @@ static void renew_slot(struct fdl_link *link)
     if (slot->bits != before.bits || slot->doubt != before.doubt)
         set_budget(link);
     if (!slot->bits || slot->blur > slot->bits / 4 ||
-        !differs_much(slot->bits, link->reported_slot_bits))
+        !fdl_slots_differ(slot->bits, link->reported_slot_bits))
         return;
+    if (link->reported_slot_bits && slot->bits > link->reported_slot_bits)
+        link->tally_at_raise = tally_of(link);
     link->reported_slot_bits = slot->bits;
     link->reported_refusal = false;
     report(&link->reporter, EVENT_SLOT_TIME, NO_SLOT, "the bus's slot time is about %u bit times",

@@ -76,6 +76,7 @@ struct fdl_link {
     nanos slot_renewed_at;
     unsigned reported_baud, reported_slot_bits;
     bool reported_refusal;
+    struct fdl_tally tally_at_raise; /* of the slot time */
 
     bool paced; /* as the timing says, or as a pty that leads to a real line has shown */
 

@@ -125,6 +125,15 @@ void fdl_meter_finish_read(struct fdl_meter *meter, const struct fdl_arrival *ar
     }
 }
 
+void fdl_meter_forget(struct fdl_meter *meter, uint8_t master)
+{
+    size_t at = index_of(meter, master);
+
+    if (at < meter->count)
+        meter->masters[at] = (struct fdl_metered){.address = master};
+    meter->news = true;
+}
+
 struct fdl_slot fdl_meter_slot_of(const struct fdl_meter *meter, uint8_t master)
 {
     size_t at = index_of(meter, master);

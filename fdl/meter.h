@@ -53,6 +53,9 @@ static inline void fdl_meter_interrupt(struct fdl_meter *meter)
     meter->open.stage = FDL_WAIT_NONE;
 }
 
+/* MASTER is measured anew. */
+void fdl_meter_forget(struct fdl_meter *meter, uint8_t master);
+
 struct fdl_slot fdl_meter_slot_of(const struct fdl_meter *meter, uint8_t master);
 
 /* The shortest that is measured, among the masters whose HEARD_AT is SINCE or later. */

@@ -9,7 +9,8 @@ enum {
     PROOF_SCORE = 16, /* shows that a slot time can be kept */
     CHANCY_RUN = 256, /* the same, where a shorter run may be luck */
     PENALTY = 4,
-    MOST_RESTS = 4, /* each four times as long as the one before, so at last 512 s */
+    MOST_RESTS = 4,    /* each four times as long as the one before, so at last 512 s */
+    RESTS_SKIPPED = 3, /* by a port that is not trusted, so that its first takes 128 s */
 };
 
 /* What two measurements of one slot time may differ by, beyond their own doubt. */
@@ -120,6 +121,11 @@ void fdl_restraint_miss(struct fdl_restraint *restraint, uint8_t master)
     *record = (struct fdl_record){.score = record->score > PENALTY ? record->score - PENALTY : 0};
 }
 
+static nanos rest(unsigned earlier_rests)
+{
+    return FIRST_REST << 2 * min_size(earlier_rests, MOST_RESTS);
+}
+
 bool fdl_restraint_forbids(const struct fdl_restraint *restraint,
                            const struct fdl_prospect *prospect, nanos now)
 {
@@ -128,11 +134,12 @@ bool fdl_restraint_forbids(const struct fdl_restraint *restraint,
 
     if (strikes < FDL_MOST_STRIKES - 1 || fdl_restraint_is_raised(restraint, prospect))
         return false;
+    if (fdl_restraint_trusts(restraint, prospect))
+        return strikes >= FDL_MOST_STRIKES && since < rest(strikes - FDL_MOST_STRIKES);
     /* A timer can hide a collision, and is not worth a third try. */
-    if (!fdl_restraint_trusts(restraint, prospect))
-        return strikes >= FDL_MOST_STRIKES || since < PAUSE || prospect->chancy;
-    return strikes >= FDL_MOST_STRIKES &&
-           since < FIRST_REST << 2 * min_size(strikes - FDL_MOST_STRIKES, MOST_RESTS);
+    if (strikes < FDL_MOST_STRIKES)
+        return since < PAUSE || prospect->chancy;
+    return prospect->slow || since < rest(strikes - FDL_MOST_STRIKES + RESTS_SKIPPED);
 }
 
 unsigned fdl_restraint_allowance(const struct fdl_restraint *restraint,

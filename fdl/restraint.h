@@ -5,7 +5,8 @@
  *
  * A port that has never kept this slot time pauses after two strikes, in case the gateway was only
  * busy, and gives up after three. One whose timer is too slow gives up after two. It then answers
- * only masters with a longer slot time.
+ * only masters with a longer slot time. Noise or an overload at the start can look the same, so a
+ * port that should be fast enough by its figures still risks one reply every few minutes.
  *
  * A port that has kept it, or that has ample time, must be suffering from something that passes. It
  * rests after three strikes in close succession, and then risks one reply after each longer rest.

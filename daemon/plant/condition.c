@@ -35,6 +35,8 @@ static const char floating_advice[] =
 static const char late_advice[] =
     "More than 1 % of the replies were too late. Raise the slot time in the PLC, and in "
     "bus.slot_time_bits if that is set, or lower the rate.";
+static const char wrong_slot_advice[] = "Remove bus.slot_time_bits from the .conf, so that the "
+                                        "measured slot time counts, or correct it.";
 static const char too_slow_advice[] =
     "The stations stay silent so as not to disturb the bus, and answer again by themselves once "
     "the PLC waits longer. If bus.slot_time_bits is set, raise that too. If the gateway was only "
@@ -171,10 +173,12 @@ static const char *describe_running_bus(const struct bus_snapshot *bus, struct t
                  "stray characters come between the telegrams, for lack of bias or termination");
         return floating_advice;
     }
-
-    uint64_t missed = bus->traffic.withheld - bus->traffic.refused + bus->advice.late;
-
-    return missed * 100 > bus->traffic.requests - bus->traffic.refused ? late_advice : "";
+    if (bus->advice.assumed) {
+        text_add(detail, "bus.slot_time_bits is %u, but the PLC waits %u bit times",
+                 bus->advice.assumed, bus->advice.measured);
+        return wrong_slot_advice;
+    }
+    return bus->advice.tally.missed * 100 > bus->advice.tally.requests ? late_advice : "";
 }
 
 struct verdict bus_verdict(const struct plant *plant)

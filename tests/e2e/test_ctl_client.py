@@ -96,7 +96,7 @@ def test_help_fits_the_screen_and_the_manual_has_every_option(rig):
         ("status --watch", "status has no option --watch"),
         ("status panel", "too many"),
         ("io --count 2", "need --watch"),
-        ("monitor --count 0", "--count must be a number from 1"),
+        ("monitor --count 0", "--count must be a whole number from 1"),
         ("monitor --address 5x", 'not "5x"'),
         ("power-on 0", "SLOT must be"),
         ("scan", "too few"),

@@ -183,10 +183,11 @@ static void show_latency(const json_t *answer)
     out_item("response_time_us", TONE_PLAIN, "%lld", field_number(answer, "response_time_us"));
     out_item("Port's own delay", TONE_PLAIN, "%lld us and %lld bit times, on top of the times here",
              port_delay_us(answer), field_number(answer, "fifo_bits"));
-    if (count > 0) {
+    if (count > 0)
         show_verdict(answer);
-        show_fit(answer);
-        show_tuning(answer);
+    show_fit(answer);
+    show_tuning(answer);
+    if (count > 0) {
         out_end_line();
         show_histogram(json_object_get(answer, "buckets"), count);
     }

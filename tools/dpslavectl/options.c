@@ -65,7 +65,7 @@ bool ctl_parse_number(const char *word, const char *what, long least, long most,
     long long value = strtoll(word, &end, hex ? 16 : 10);
 
     if (!isdigit((unsigned char)word[0]) || *end || value < least || value > most) {
-        warnx("%s must be a number from %ld to %ld, not \"%s\"", what, least, most, word);
+        warnx("%s must be a whole number from %ld to %ld, not \"%s\"", what, least, most, word);
         return false;
     }
     *number = (long)value;

@@ -96,7 +96,9 @@ static void show_slot_time(const json_t *bus)
         text_add(&text, "not measured yet");
     if (least)
         text_add(&text, "; this port needs %lld", least);
-    if (advised > measured + measured / 20)
+    /* A port that has sent late replies is slower than the figures behind this advice. */
+    if (advised > measured + measured / 20 &&
+        !field_number(json_object_get(bus, "counters"), "late_replies"))
         text_add(&text, "%s %lld leaves room for stalls", least ? ", and" : ";", advised);
     out_item("Slot time", measured && least > measured ? TONE_CAUTION : TONE_PLAIN, "%s", chars);
 }

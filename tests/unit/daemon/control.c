@@ -50,9 +50,10 @@ Test(control, the_bus_has_five_conditions)
     bus->stations[1].addressed_at = NOW;
     cr_assert_str_eq(bus_verdict(plant).condition, "addressed");
     cr_assert_str_empty(bus_verdict(plant).advice);
-    bus->traffic.requests = 100;
-    bus->traffic.withheld = 2;
-    assert_says(bus_verdict(plant).advice, "slot time");
+    bus->advice.tally = (struct fdl_tally){.requests = 100, .missed = 2};
+    assert_says(bus_verdict(plant).advice, "Raise the slot time");
+    bus->advice = (struct fdl_advice){.measured = 100, .assumed = 1000};
+    assert_says(bus_verdict(plant).summary, "is 1000, but the PLC waits 100");
     bus->taken_at += MS(2000);
     cr_assert_str_eq(bus_verdict(plant).condition, "silent");
 }

@@ -292,10 +292,10 @@ static void poll_station(uint8_t address, unsigned *idle)
 
 static void pass_token(uint8_t master, uint8_t next, unsigned slot, unsigned *idle)
 {
-    uint8_t address = (uint8_t)(3 + ring.cycle % GAP);
+    uint8_t address = (uint8_t)(3 + ring.cycle / vring.gap_factor % GAP);
     struct telegram poll = frame(address, master, 0x49, "", 0);
 
-    if (vring.polls_gap)
+    if (vring.polls_gap && ring.cycle % vring.gap_factor == 0)
         ask(address, &poll, slot, idle);
     transmit(*idle, &(struct telegram){3, {0xDC, next, master}});
     *idle = TID1;
@@ -355,6 +355,7 @@ void vring_start(struct vring_conf conf)
     vring.slot = fdl_rate_of(conf.baud)->slot;
     vring.retries = 1;
     vring.polls_gap = true;
+    vring.gap_factor = 1;
     vring.now = MS(1000) + vport_random(MS(16));
     vport_flush();
     events_init(&ring.events);

@@ -35,6 +35,7 @@ extern struct vring {
     unsigned retries;
     unsigned neighbours, absent; /* further slaves in the PLC's project */
     bool polls_gap;
+    unsigned gap_factor;   /* it does so in one of this many cycles */
     nanos idles;           /* the PLC's pause at the end of each cycle */
     bool idles_at_random;  /* for up to that time */
     unsigned noise_one_in; /* telegrams is damaged; 0 for none */

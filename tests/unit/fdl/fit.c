@@ -180,6 +180,59 @@ Test(fdl_fit, a_slot_time_that_is_lowered_in_operation_ends_with_safe_outputs)
     }
 }
 
+/* The daemon knows nothing of this delay, of 1.1 to 2.5 times the lowered slot time. */
+Test(fdl_fit, so_it_does_behind_a_port_that_is_far_slower_than_its_figures)
+{
+    static const unsigned delay_bits[] = {110, 175, 200, 250}, gap_factors[] = {1, 3, 100};
+
+    for (size_t i = 0; i < 4 * COUNT(delay_bits) * COUNT(gap_factors); i++) {
+        start((struct vring_conf){&vport_models[VPORT_PL011], 9600, .through_pty = i & 1});
+        vring.neighbours = i & 2;
+        vring.port.latency = bit_times(delay_bits[i / 4 % COUNT(delay_bits)], 9600);
+        vring.gap_factor = gap_factors[i / 4 / COUNT(delay_bits)];
+        vring.slot = 400;
+        vring_run(400);
+        cr_assert(vring.driven && vring.collisions == 0, "case %zu", i);
+        vring.slot = 100;
+        vring_run_for(MS(15000));
+
+        unsigned collisions = vring.collisions;
+
+        /* A port that is trusted risks one reply after each rest. */
+        vring_run_for(MS(15000));
+        cr_assert(vring.collisions <= collisions + 1 && !vring.driven, "case %zu", i);
+        vring.slot = 400;
+        vring_run(1000);
+        cr_assert(vring.driven && !strstr(vring.log, "data_exchange -> "), "case %zu: %s", i,
+                  vring.log);
+        cr_assert_eq(advice().tally.missed, 0, "case %zu: %lld", i,
+                     (long long)advice().tally.missed);
+    }
+}
+
+Test(fdl_fit, outputs_go_safe_when_the_master_hears_nothing_and_keeps_calling)
+{
+    start_on(VPORT_PL011, 19200);
+    vring_run(50);
+    cr_assert(vring.driven);
+    vring.loses_one_in = 1;
+    vring_run(4);
+    cr_assert_not(vring.driven);
+    vring.loses_one_in = 0;
+    vring_run(10);
+    expect_exchange();
+}
+
+Test(fdl_fit, a_slot_time_in_the_conf_that_the_wire_belies_is_named)
+{
+    for (unsigned given = 400; given <= 1000; given += 600) {
+        start((struct vring_conf){&vport_models[VPORT_PL011], 19200, .slot_time_bits = given});
+        vring.slot = 400;
+        vring_run(50);
+        cr_assert_eq(advice().assumed, given == 400 ? 0 : given);
+    }
+}
+
 Test(fdl_fit, gap_polls_absent_stations_and_retries_each_show_the_slot_time)
 {
     for (size_t i = 0; i < 3 * VPORT_FTDI; i++) {
@@ -319,6 +372,26 @@ Test(fdl_fit, no_reply_comes_before_min_tsdr_whatever_the_port_does_with_the_req
             vbus_put_after(37, &request);
             vbus_await("(02 08 03)");
         }
+    }
+}
+
+Test(fdl_fit, an_overload_at_the_start_does_not_silence_a_fast_port_for_good)
+{
+    start_on(VPORT_PL011, 187500);
+    vring.port.latency = US(600);
+    vring_run_for(MS(5000));
+    cr_assert(vring.collisions == MOST_COLLISIONS && is_refusing(), "%u", vring.collisions);
+    vring.port.latency = US(100);
+    vring_run_for(MS(130000));
+    expect_exchange();
+}
+
+Test(fdl_fit, but_a_port_that_is_too_slow_by_its_figures_never_tries_again)
+{
+    for (int pty = 0; pty < 2; pty++) {
+        start((struct vring_conf){&vport_models[VPORT_IMX], 187500, .through_pty = pty});
+        vring_run_for(MS(140000));
+        cr_assert(vring.collisions <= MOST_COLLISIONS && is_refusing(), "%u", vring.collisions);
     }
 }
 
