@@ -52,16 +52,14 @@ static inline void put_number(uint8_t *bytes, size_t len, bool little_endian, ui
 /* The sum of LEN bytes, modulo 256. */
 static inline uint8_t byte_sum(const uint8_t *bytes, size_t len)
 {
-    const uint32_t lanes = 0x00FF00FF;
-    uint32_t sum = 0, word;
+    unsigned sum = 0;
+    size_t i = 0;
 
-    /* Four at a time, in two lanes, since every request and every reply on the bus is summed. */
-    for (; len >= sizeof(word); len -= sizeof(word), bytes += sizeof(word)) {
-        memcpy(&word, bytes, sizeof(word));
-        sum = (sum + (word & lanes) + (word >> 8 & lanes)) & lanes;
-    }
-    for (sum += sum >> 16; len > 0; len--)
-        sum += *bytes++;
+    /* Four at a time, since every request and every reply on the bus is summed. */
+    for (; i + 4 <= len; i += 4)
+        sum += (unsigned)bytes[i] + bytes[i + 1] + bytes[i + 2] + bytes[i + 3];
+    for (; i < len; i++)
+        sum += bytes[i];
     return (uint8_t)sum;
 }
 

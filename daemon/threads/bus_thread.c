@@ -60,16 +60,20 @@ static void lose_port(struct bus_thread *thread)
     worker_return_port(&thread->worker);
 }
 
-static void follow_rate(struct bus_thread *thread)
+static void set_rate(struct bus_thread *thread, const struct fdl_rate *rate)
 {
-    const struct fdl_rate *rate = thread->bus.link.baud.rate;
-
-    if (!rate || rate == thread->port_rate)
-        return;
     thread->port_rate = rate;
     if (!port_set_format(thread->worker.port,
                          &(struct line_format){rate->baud, 8, .parity = PARITY_EVEN}))
         lose_port(thread);
+}
+
+static inline void follow_rate(struct bus_thread *thread)
+{
+    const struct fdl_rate *rate = thread->bus.link.baud.rate;
+
+    if (rate && rate != thread->port_rate)
+        set_rate(thread, rate);
 }
 
 /* A reply that is withheld for being late counts in the histogram too: it is the worst case. */
@@ -166,7 +170,7 @@ static void take_turn(struct bus_thread *thread)
         take_port(thread, now);
         thread->snapshot_due = now;
     }
-    if (!thread->bus.link.pending)
+    if (now >= thread->worker.inspection_due && !thread->bus.link.pending)
         worker_inspect_port(&thread->worker, now);
     pass_on_gap(thread);
     follow_rate(thread);
