@@ -159,7 +159,7 @@ static void follow_master_that_gave_up(const struct dp_bus *bus, struct dp_slave
         return;
     if (!admitted && request->sa == fit->refused_master && fit->refused_at == now)
         dp_slave_leave(slave, "the replies come too late for the master");
-    else if (fit->outage.stage == FDL_OUTAGE_GIVEN_UP && !(request->fc & FDL_FCV))
+    else if (!(request->fc & FDL_FCV) && fdl_outage_is_total(&fit->outage))
         dp_slave_leave(slave, "the master does not hear the replies");
 }
 

@@ -259,7 +259,7 @@ void fdl_fit_damage(struct fdl_fit *fit)
     nanos earliest = read->at - bits(fit, read->len * (FDL_CHAR_BITS + FDL_TSYN));
 
     fdl_gauge_damage(&fit->gauge);
-    fit->outage.damaged = true;
+    fdl_outage_damage(&fit->outage, fit->gauge.frames);
     if (fit->aftermath.open && fit->aftermath.start != NEVER && judge(fit, true))
         return;
     if (earliest <= fit->aftermath.until)
@@ -342,7 +342,7 @@ static void follow_outage(struct fdl_fit *fit, uint8_t master, enum fdl_sequel s
     unsigned strikes = fit->restraint.strikes;
 
     fdl_outage_follow(&fit->outage, sequel);
-    if (fdl_outage_doubts_slot(&fit->outage) && strikes == 0)
+    if (fdl_outage_doubts_slot(&fit->outage))
         fdl_meter_forget(&fit->gauge.meter, master);
     if (!fdl_outage_is_harmful(&fit->outage) ||
         !(fit->gauge.has_tokens || fdl_gauge_is_wire(&fit->gauge)))

@@ -1,21 +1,30 @@
 /* SPDX-License-Identifier: GPL-3.0-or-later */
 #include "fdl/outage.h"
 
-/* While the master still has the station, silence costs its outputs, so noise gets more room. */
+/* Measuring anew costs nothing. Silence costs the outputs, so there noise gets more room. */
 enum {
-    CLASHES_WHILE_SOUGHT = 3,
-    CLASHES_IN_SERVICE = 6
+    CLASHES_OF_DOUBT = 3,
+    CLASHES_OF_HARM = 16,
+    CALLS_OF_DOUBT = 2,
+    CALLS_IN_VAIN = 16
 };
+
+/* One reply cannot hit two telegrams that have a whole one between them, but noise can. */
+void fdl_outage_damage(struct fdl_outage *outage, uint64_t frames)
+{
+    bool is_noise = outage->damaged && frames > outage->frames_at_damage;
+
+    outage->clashes = is_noise ? 0 : outage->clashes;
+    outage->damaged = true;
+    outage->frames_at_damage = frames;
+}
 
 void fdl_outage_follow(struct fdl_outage *outage, enum fdl_sequel sequel)
 {
-    if (outage->stage == FDL_OUTAGE_UNSURE && (outage->damaged || sequel == FDL_SEQUEL_RETRIED))
-        outage->stage = FDL_OUTAGE_FAILED;
-    if (sequel == FDL_SEQUEL_HEARD)
-        outage->stage = FDL_OUTAGE_UNSURE;
-    else if (sequel == FDL_SEQUEL_SOUGHT && outage->stage != FDL_OUTAGE_UNSURE)
-        outage->stage =
-            outage->stage == FDL_OUTAGE_FAILED ? FDL_OUTAGE_SOUGHT : FDL_OUTAGE_GIVEN_UP;
+    /* A master that does not count its frames seems to seek the station with each Slave_Diag. */
+    outage->failed = sequel != FDL_SEQUEL_HEARD &&
+                     (outage->failed || outage->damaged || sequel == FDL_SEQUEL_RETRIED);
+    outage->calls = outage->failed ? outage->calls + (sequel == FDL_SEQUEL_SOUGHT) : 0;
     outage->clashes += outage->damaged;
     outage->damaged = false;
 }
@@ -23,7 +32,7 @@ void fdl_outage_follow(struct fdl_outage *outage, enum fdl_sequel sequel)
 bool fdl_outage_doubts_slot(struct fdl_outage *outage)
 {
     bool doubts = !outage->remeasured &&
-                  (outage->stage == FDL_OUTAGE_GIVEN_UP || outage->clashes >= CLASHES_WHILE_SOUGHT);
+                  (outage->calls >= CALLS_OF_DOUBT || outage->clashes >= CLASHES_OF_DOUBT);
 
     outage->remeasured |= doubts;
     return doubts;
@@ -31,6 +40,10 @@ bool fdl_outage_doubts_slot(struct fdl_outage *outage)
 
 bool fdl_outage_is_harmful(const struct fdl_outage *outage)
 {
-    return outage->clashes >=
-           (outage->stage >= FDL_OUTAGE_SOUGHT ? CLASHES_WHILE_SOUGHT : CLASHES_IN_SERVICE);
+    return outage->clashes >= CLASHES_OF_HARM;
+}
+
+bool fdl_outage_is_total(const struct fdl_outage *outage)
+{
+    return outage->calls >= CALLS_IN_VAIN;
 }

@@ -10,14 +10,6 @@
 
 #include "base/util.h"
 
-/* In the order that they come. */
-enum fdl_outage_stage {
-    FDL_OUTAGE_UNSURE,  /* a master that does not count its frames looks the same */
-    FDL_OUTAGE_FAILED,  /* the master has repeated a request, or a telegram was damaged */
-    FDL_OUTAGE_SOUGHT,  /* it has begun to look for the station anew */
-    FDL_OUTAGE_GIVEN_UP /* and has not heard that reply either */
-};
-
 /* How the master's next request shows that a reply has fared. */
 enum fdl_sequel {
     FDL_SEQUEL_HEARD, /* but only after a retry */
@@ -27,11 +19,16 @@ enum fdl_sequel {
 
 /* It starts zeroed, and is zeroed again by an exchange that succeeds at its first try. */
 struct fdl_outage {
-    enum fdl_outage_stage stage;
+    bool failed;      /* a request was repeated or a telegram damaged, and no reply heard since */
+    unsigned calls;   /* for the station's first diagnosis since then */
     unsigned clashes; /* replies after which a telegram came damaged */
     bool damaged;     /* since the last reply that was judged */
     bool remeasured;
+    uint64_t frames_at_damage;
 };
+
+/* FRAMES counts the whole telegrams so far. */
+void fdl_outage_damage(struct fdl_outage *outage, uint64_t frames);
 
 void fdl_outage_follow(struct fdl_outage *outage, enum fdl_sequel sequel);
 
@@ -40,5 +37,8 @@ bool fdl_outage_doubts_slot(struct fdl_outage *outage);
 
 /* Whether our replies do more harm than good. */
 bool fdl_outage_is_harmful(const struct fdl_outage *outage);
+
+/* Whether the master has given the station up, and hears none of its replies. */
+bool fdl_outage_is_total(const struct fdl_outage *outage);
 
 #endif

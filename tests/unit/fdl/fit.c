@@ -216,7 +216,7 @@ Test(fdl_fit, outputs_go_safe_when_the_master_hears_nothing_and_keeps_calling)
     vring_run(50);
     cr_assert(vring.driven);
     vring.loses_one_in = 1;
-    vring_run(4);
+    vring_run(20);
     cr_assert_not(vring.driven);
     vring.loses_one_in = 0;
     vring_run(10);
