@@ -154,6 +154,17 @@ enum number_verdict number_read_hex(const char *typed, struct number *number)
     return read_number(typed, 16, number);
 }
 
+double number_add_decimals(double whole, const char **at)
+{
+    double step = 1;
+
+    for (; isdigit((unsigned char)**at); ++*at) {
+        step /= 10;
+        whole += step * (**at - '0');
+    }
+    return whole;
+}
+
 /* One part of a duration, such as 1.5s. False if there is none. */
 static bool take_part(const char **at, double *time)
 {
@@ -166,12 +177,10 @@ static bool take_part(const char **at, double *time)
     if (!take_digits(at, 10, &whole))
         return false;
 
-    double count = (double)whole, step = 1;
+    *at += **at == '.';
 
-    for (*at += **at == '.'; isdigit((unsigned char)**at); ++*at) {
-        step /= 10;
-        count += step * (**at - '0');
-    }
+    double count = number_add_decimals((double)whole, at);
+
     for (size_t i = 0; i < COUNT(units); i++) {
         if (strncasecmp(*at, units[i].name, strlen(units[i].name)) != 0)
             continue;

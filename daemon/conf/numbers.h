@@ -38,4 +38,7 @@ bool number_respell_hex(const char *typed, struct text *spelling);
 /* Adds a warning if TYPED is decimal, but looks as if it were meant in another base. */
 bool number_doubt_base(const char *typed, bool holds_bits, struct text *warning);
 
+/* Adds the digits at *AT, which stand after a decimal point, and moves *AT past them. */
+double number_add_decimals(double whole, const char **at);
+
 #endif

@@ -5,6 +5,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "daemon/conf/numbers.h"
 #include "iomodules/rack/ranges.h"
 
 enum {
@@ -56,7 +57,7 @@ static bool respell(const char *words, char plain[WORDS_SIZE])
 /* With a decimal point or comma, and perhaps a unit. 1,000 could be one or a thousand. */
 static bool take_end(const char **at, double *value, int *quantity)
 {
-    double sign = **at == '-' ? -1 : 1, step = 1;
+    double sign = **at == '-' ? -1 : 1;
 
     *at += **at == '-' || **at == '+';
     if (!isdigit((unsigned char)(*at)[**at == '.']))
@@ -65,11 +66,10 @@ static bool take_end(const char **at, double *value, int *quantity)
         *value = *value * 10 + (**at - '0');
     if (**at == ',' && strspn(*at + 1, "0123456789") == 3)
         return false;
-    if ((**at == '.' || **at == ',') && isdigit((unsigned char)(*at)[1]))
-        for (++*at; isdigit((unsigned char)**at); ++*at) {
-            step /= 10;
-            *value += step * (**at - '0');
-        }
+    if ((**at == '.' || **at == ',') && isdigit((unsigned char)(*at)[1])) {
+        ++*at;
+        *value = number_add_decimals(*value, at);
+    }
     *value *= sign;
     for (const struct choice *unit = units; unit->name; unit++) {
         if (strncmp(*at, unit->name, strlen(unit->name)) != 0)

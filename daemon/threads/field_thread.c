@@ -14,13 +14,18 @@ static bool is_usable(const struct field_thread *thread)
     return thread->worker.port && !thread->format_refused && thread->lookout.state == LOOKOUT_OPEN;
 }
 
+static void note_format(struct field_thread *thread, const struct line_format *format)
+{
+    thread->format = *format;
+    thread->worker.echo.unused_bits = (uint8_t)~low_bits(format->data_bits);
+}
+
 static void take_port(struct field_thread *thread)
 {
     if (!worker_take_port(&thread->worker))
         return;
-    thread->format = thread->opening_format;
+    note_format(thread, &thread->opening_format);
     thread->format_refused = thread->pins_set = false;
-    thread->worker.echo.unused_bits = (uint8_t)~low_bits(thread->format.data_bits);
     thread->listening_since = clock_now();
     lookout_start(&thread->lookout, thread->driver.ops->is_dcon, thread->listening_since);
 }
@@ -67,9 +72,8 @@ static void set_format(struct field_thread *thread)
 
     if (line_format_equal(wanted, &thread->format))
         return;
-    thread->format = *wanted;
+    note_format(thread, wanted);
     thread->format_refused = !port_set_format(thread->worker.port, wanted);
-    thread->worker.echo.unused_bits = (uint8_t)~low_bits(wanted->data_bits);
     /* What a real port still holds has been read in the old format. DCON asks anew anyway. */
     if (port_kind(thread->worker.port) != PORT_PTY && !thread->driver.ops->is_dcon)
         thread->listening_since = clock_now();

@@ -50,6 +50,18 @@ static void change_outputs(void)
         put_number(vrack.station->outputs + 2 * i, 2, false, (uint32_t)(vrack.now / MS(10) % 9000));
 }
 
+static void start_overloaded_rack(void)
+{
+    struct vrack_plan plan = {.keys = LOCAL, .baud = 9600};
+
+    for (size_t i = 0; i < 28; i++)
+        plan.slots[i] = "i-87024";
+    vrack_make(&plan);
+    vrack_connect();
+    vrack.watch = change_outputs;
+    vrack_run(MS(6000));
+}
+
 static nanos last_name_at, longest_gap;
 
 static void time_blind_writes(void *context, const char *request, nanos end)
@@ -63,14 +75,7 @@ static void time_blind_writes(void *context, const char *request, nanos end)
 
 Test(rack_swaps, a_lost_modules_safe_values_do_not_wait_until_it_may_have_been_swapped)
 {
-    struct vrack_plan plan = {.keys = LOCAL, .baud = 9600};
-
-    for (size_t i = 0; i < 28; i++)
-        plan.slots[i] = "i-87024";
-    vrack_make(&plan);
-    vrack_connect();
-    vrack.watch = change_outputs;
-    vrack_run(MS(6000));
+    start_overloaded_rack();
     sim_unplug(MODULE(1));
     vrack.line.on_request = time_blind_writes;
     vrack_run(MS(15000));
@@ -341,14 +346,7 @@ Test(rack_swaps, a_loss_of_power_just_before_a_store_is_found_before_the_module_
 /* B3 gives this rack 4.5 s. */
 Test(rack_swaps, the_set_up_that_frees_a_masters_values_does_not_queue_up_for_each_step)
 {
-    struct vrack_plan plan = {.keys = LOCAL, .baud = 9600};
-
-    for (size_t i = 0; i < 28; i++)
-        plan.slots[i] = "i-87024";
-    vrack_make(&plan);
-    vrack_connect();
-    vrack.watch = change_outputs;
-    vrack_run(MS(6000));
+    start_overloaded_rack();
     at_request("#0A0", 1, cycle_power);
     WITHIN(MS(15000), vrack_logged("has lost power") == 1);
     WITHIN(MS(4500), about(MODULE(1)->analog_out[0], 0));
